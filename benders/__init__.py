@@ -1,0 +1,49 @@
+"""Choose sites, assign clients and pack trucks at least cost, by logic-based Benders decomposition."""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from benders.model.errors import InputError, VerificationError
+    from benders.model.instance import Client, Instance, Roads, Site, Truck
+    from benders.model.result import Iteration, OpenSite, Plan, Result
+    from benders.solving import solve
+
+# Each name loads on first use, so that `benders --help` waits for no solver.
+_HOMES = {
+    "model.errors": ("InputError", "VerificationError"),
+    "model.instance": ("Client", "Instance", "Roads", "Site", "Truck"),
+    "model.result": ("Iteration", "OpenSite", "Plan", "Result"),
+    "solving": ("solve",),
+    "verification": ("Verification", "verify"),
+    "proof.certificate": ("Certificate",),
+    "io.formats": ("read", "write"),
+    "generators": ("generate",),
+    "batches": ("batch",),
+}
+
+__all__ = [
+    "Client",
+    "InputError",
+    "Instance",
+    "Iteration",
+    "OpenSite",
+    "Plan",
+    "Result",
+    "Roads",
+    "Site",
+    "Truck",
+    "VerificationError",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> object:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(_import_module(f"benders.{home}"), name)
+    raise AttributeError(f"module 'benders' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,1 @@
+"""Benders cuts: plain data in, plain data out."""

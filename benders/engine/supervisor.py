@@ -1,0 +1,104 @@
+"""Runs a method in a thread of its own, so that limits and Ctrl-C hold wherever the method is.
+
+The caller's thread watches the clock, receives Ctrl-C as an ordinary `KeyboardInterrupt` and makes the
+callbacks. No signal handler is touched.
+"""
+
+import math
+import queue
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from benders.engine.run import Run, Stopped
+from benders.model.result import Iteration
+
+TICK = 0.1  # Seconds between two calls of `on_progress`.
+GRACE = 0.5  # Seconds that a method has to end by itself once it is told to.
+
+Callback = Callable[[Iteration], object]
+
+
+def supervise(
+    run: Run[Any],
+    method: Callable[[], object],
+    on_iteration: Callback | None = None,
+    on_progress: Callback | None = None,
+) -> None:
+    """Call `method`, and return when it ends or soon after a limit of `run` is hit.
+
+    A solver that overruns is left to wind down in the background; `run` holds all that it had found.
+    An exception in the method or in a callback is raised here, with its own traceback.
+    """
+    worker = _Worker(run, method)
+    if on_iteration is not None:
+        run.on_iteration = worker.hand_over
+    give_up = math.inf
+    try:
+        worker.start()
+        while not worker.ended and time.perf_counter() < give_up:
+            try:
+                worker.deliver(on_iteration, wait=min(TICK, run.seconds_left or TICK))
+                if on_progress is not None:
+                    on_progress(run.snapshot())
+            except KeyboardInterrupt:
+                run.stop("interrupt")
+            if run.stopped():
+                give_up = min(give_up, time.perf_counter() + GRACE)
+    except BaseException:
+        run.stop("interrupt")
+        raise
+    finally:
+        worker.unattended = True
+        run.on_iteration = None
+    if worker.error is not None:
+        raise worker.error
+
+
+def still_working() -> bool:
+    """Whether a solver that overran is still winding down, and would delay the exit of the process."""
+    return any(isinstance(thread, _Worker) and not thread.ended for thread in threading.enumerate())
+
+
+class _Worker(threading.Thread):
+    def __init__(self, run: Run[Any], method: Callable[[], object]) -> None:
+        super().__init__(name="benders")
+        self.state, self.method = run, method
+        self.mail: queue.SimpleQueue[tuple[Iteration, threading.Event] | None] = queue.SimpleQueue()
+        self.error: BaseException | None = None
+        self.ended = self.unattended = False
+
+    def run(self) -> None:
+        try:
+            self.method()
+        except Stopped:
+            pass
+        except KeyboardInterrupt:
+            self.state.stop("interrupt")
+        except BaseException as error:
+            self.error = error
+        finally:
+            self.ended = True
+            self.mail.put(None)
+
+    def hand_over(self, iteration: Iteration) -> None:
+        """Wait while the caller's thread looks at an iteration, so that it can stop the run there."""
+        seen = threading.Event()
+        self.mail.put((iteration, seen))
+        while not seen.wait(TICK) and not self.unattended and not self.state.halt[0]:
+            pass
+
+    def deliver(self, on_iteration: Callback | None, wait: float) -> None:
+        """Pass on the next iteration, if one comes within `wait` seconds."""
+        try:
+            letter = self.mail.get(timeout=wait)
+        except queue.Empty:
+            return
+        if letter is not None and on_iteration is not None:
+            try:
+                on_iteration(letter[0])
+            except KeyboardInterrupt:
+                self.state.stop("interrupt")
+            finally:
+                letter[1].set()

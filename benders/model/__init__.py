@@ -1,0 +1,1 @@
+"""What a case and a plan are, their exact numbers, and the judge of a plan."""

@@ -1,0 +1,190 @@
+"""The instance: sites, clients, what serving costs, and the rules."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, PlainValidator, ValidationError, model_validator
+
+from benders.model.errors import InputError
+from benders.model.numbers import LARGEST, Amount, Count, Signed, checked_amount
+from benders.model.record import Id, Record, describe
+
+MOST_PAIRS = 10_000_000
+
+Problem = Literal["fleet", "single-source", "multi-source", "routing"]
+Rows = list[list[int | float | None]]
+
+
+def _checked_row(row: Any) -> list[int | float | None]:
+    if not isinstance(row, list | tuple | np.ndarray):
+        raise ValueError(f"expected a list of numbers, found {row!r:.40}")
+    cells: list[int | float | None] = []
+    for cell in row:
+        # A large case has millions of cells, nearly all of which pass this first test.
+        if cell is None or (type(cell) in (int, float) and 0 <= cell <= LARGEST):
+            cells.append(cell)
+            continue
+        try:
+            cells.append(checked_amount(cell))
+        except ValueError as error:
+            raise ValueError(f"entry [{len(cells)}] {error}") from None
+    return cells
+
+
+Matrix = list[Annotated[list[int | float | None], PlainValidator(_checked_row)]]
+
+
+def _optional(default: Any = None) -> Any:
+    """A field that is left out of a file while it has its default."""
+    return Field(default, exclude_if=lambda value: value == default)
+
+
+class Place(Record):
+    """Anything with an id and, optionally, a position: `x` and `y`, or `lat` and `lon` in degrees."""
+
+    id: Id
+    x: Signed | None = _optional()
+    y: Signed | None = _optional()
+    lat: Signed | None = _optional()
+    lon: Signed | None = _optional()
+
+    @model_validator(mode="after")
+    def _check_position(self) -> Self:
+        if (self.x is None) != (self.y is None) or (self.lat is None) != (self.lon is None):
+            raise ValueError(f"{self.id!r} has half a position: give both x and y, or both lat and lon")
+        if abs(self.lat or 0) > 90 or abs(self.lon or 0) > 180:
+            raise ValueError(f"{self.id!r} is off the globe: lat is at most 90 and lon at most 180")
+        return self
+
+
+class Site(Place):
+    """A depot that may be opened. `status` forces it open or shut; `max_trucks` limits its fleet."""
+
+    capacity: Amount
+    opening_cost: Amount
+    status: Literal["candidate", "required", "closed"] = _optional("candidate")
+    max_trucks: Count | None = _optional()
+
+
+class Client(Place):
+    """A customer with a demand to be served."""
+
+    demand: Amount
+
+
+class Truck(Record):
+    """What one truck costs, and how far it drives in a day."""
+
+    cost: Amount
+    range: Amount
+
+
+class Roads(Record):
+    """How coordinates become the matrices that are left out.
+
+    A road is `detour` times the straight line (in km for `lat` and `lon`). A return trip costs
+    `cost_per_distance` for each unit of road, and uses `visit_allowance` more of a truck's range.
+    Trips and costs are rounded to `decimals` places.
+    """
+
+    detour: Amount = 1
+    cost_per_distance: Amount = 1
+    visit_allowance: Amount = 0
+    decimals: Annotated[Count, Field(le=6)] = 2
+    rounding: Literal["nearest", "up", "down"] = "nearest"
+
+
+class Instance(Record):
+    """A case to solve. `cost` and `distance` have a row for each client and a column for each site.
+
+    `None` in a matrix forbids the pair. Whatever is wrong with the data raises `InputError`.
+    """
+
+    version: Literal[1] = 1
+    name: str = "instance"
+    problem: Problem = "fleet"
+    sites: list[Site]
+    clients: list[Client]
+    truck: Truck | None = _optional()
+    cost: Matrix | None = _optional()
+    distance: Matrix | None = _optional()
+    travel: Matrix | None = _optional()
+    roads: Roads | None = _optional()
+    min_sites: Count | None = _optional()
+    max_sites: Count | None = _optional()
+
+    def __init__(self, **data: Any) -> None:
+        with _as_input_error():
+            super().__init__(**data)
+
+    # Tells pydantic to validate as usual instead of calling the method above.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @classmethod
+    def model_validate(cls, obj: Any, **options: Any) -> Self:
+        """An instance from a dictionary in the JSON format."""
+        with _as_input_error():
+            return super().model_validate(obj, **options)
+
+    @classmethod
+    def model_validate_json(cls, json_data: str | bytes | bytearray, **options: Any) -> Self:
+        """An instance from JSON text."""
+        with _as_input_error():
+            return super().model_validate_json(json_data, **options)
+
+    @model_validator(mode="after")
+    def _check_whole(self) -> Self:
+        if faults := [*self._id_faults(), *self._shape_faults(), *self._missing_data()]:
+            raise ValueError("\n".join(faults))
+        return self
+
+    def _id_faults(self) -> Iterator[str]:
+        if not self.sites:
+            yield "sites: there must be at least one site"
+        for name, places in (("sites", self.sites), ("clients", self.clients)):
+            if repeated := [id for id, count in Counter(place.id for place in places).items() if count > 1]:
+                yield f"{name}: more than one has the id {', '.join(map(repr, repeated[:10]))}"
+
+    def _shape_faults(self) -> Iterator[str]:
+        sites, clients = len(self.sites), len(self.clients)
+        pairs = (sites + clients) ** 2 if self.problem == "routing" else sites * clients
+        if pairs > MOST_PAIRS:
+            yield f"{clients} clients and {sites} sites make {pairs:,} pairs; the limit is {MOST_PAIRS:,}"
+        for name, rows, height, down, width, across in (
+            ("cost", self.cost, clients, "client", sites, "site"),
+            ("distance", self.distance, clients, "client", sites, "site"),
+            ("travel", self.travel, sites + clients, "site and client", sites + clients, "site and client"),
+        ):
+            if rows is None:
+                continue
+            if len(rows) != height:
+                yield f"{name}: has {len(rows)} rows, expected {height}, one for each {down}"
+            elif (r := next((r for r, row in enumerate(rows) if len(row) != width), None)) is not None:
+                yield f"{name}[{r}]: has {len(rows[r])} entries, expected {width}, one for each {across}"
+
+    def _missing_data(self) -> Iterator[str]:
+        if self.problem == "fleet" and self.truck is None:
+            yield "truck: is missing; a fleet problem needs a truck's cost and range"
+        needed = {"fleet": ["cost", "distance"], "routing": ["travel"]}.get(self.problem, ["cost"])
+        for name in needed:
+            if getattr(self, name) is None and self.coordinates is None:
+                yield f"{name}: is missing; give it, or give every site and client x and y, or lat and lon"
+
+    @property
+    def coordinates(self) -> Literal["planar", "geographic"] | None:
+        """The kind of position that every site and client has, if they all have one."""
+        places = [*self.sites, *self.clients]
+        if all(place.x is not None for place in places):
+            return "planar"
+        return "geographic" if all(place.lat is not None for place in places) else None
+
+
+@contextmanager
+def _as_input_error() -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        raise InputError(describe(error)) from None

@@ -1,0 +1,52 @@
+"""The base of every model that users read or write, and their validation errors in plain words."""
+
+from difflib import get_close_matches
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+
+MOST_FAULTS = 20
+
+
+def _checked_id(value: object) -> object:
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
+    if isinstance(value, str) and not value.strip():
+        raise ValueError("an id must not be blank")
+    return value
+
+
+Id = Annotated[str, BeforeValidator(_checked_id)]
+
+
+class Record(BaseModel):
+    """A model that refuses unknown fields, and suggests the nearest known one."""
+
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_fields(cls, data: Any) -> Any:
+        known = cls.model_fields
+        if isinstance(data, dict) and (unknown := [key for key in data if key not in known]):
+            raise ValueError("; ".join(unknown_name("field", str(key), list(known)) for key in unknown[:5]))
+        return data
+
+
+def unknown_name(kind: str, name: str, known: list[str]) -> str:
+    """A sentence for a name that is not in `known`."""
+    if nearest := get_close_matches(name.lower(), known, n=1):
+        return f"unknown {kind} {name!r:.60}: did you mean {nearest[0]!r}?"
+    return f"unknown {kind} {name!r:.60}: expected one of {', '.join(known)}"
+
+
+def describe(error: ValidationError) -> str:
+    """One line for each fault, as `sites[2].capacity: must not be negative`."""
+    lines = []
+    for fault in error.errors(include_url=False, include_input=False)[:MOST_FAULTS]:
+        place = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in fault["loc"])
+        cause = "is missing" if fault["type"] == "missing" else fault["msg"].removeprefix("Value error, ")
+        lines.append(f"{place.lstrip('.')}: {cause}" if place else cause)
+    if error.error_count() > MOST_FAULTS:
+        lines.append(f"and {error.error_count() - MOST_FAULTS} more")
+    return "\n".join(lines)

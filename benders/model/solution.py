@@ -1,0 +1,82 @@
+"""A plan as the methods see it, and the way to and from the user's ids."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import pairwise
+
+from benders.model.arrays import Arrays
+from benders.model.instance import Instance
+from benders.model.numbers import exact, plain
+from benders.model.result import OpenSite, Plan
+
+Groups = Mapping[int, Sequence[Sequence[int]]]
+Shares = Mapping[int, Mapping[int, Fraction]]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A plan by position, with its cost in the arrays' unit.
+
+    `groups` maps each open site to its trucks' clients; an idle site has no group. In `single-source`
+    a site's clients are one group, and in `routing` one group in the order of the route. In
+    `multi-source`, `shares` maps each open site to the fraction that it serves of each client.
+    """
+
+    cost: int | Fraction
+    groups: Groups = field(default_factory=dict)
+    shares: Shares = field(default_factory=dict)
+
+
+def from_groups(data: Arrays, groups: Groups) -> Solution:
+    """The solution that opens these sites and serves these groups. Empty groups are dropped."""
+    kept = {int(j): [[int(i) for i in group] for group in at if len(group)] for j, at in groups.items()}
+    cost = 0
+    for j, site_groups in kept.items():
+        cost += int(data.opening[j])
+        for group in site_groups:
+            cost += data.truck_cost + int(data.cost[j, group].sum())
+            if data.problem == "routing":
+                stops = [j, *(data.sites + i for i in group), j]
+                cost += sum(int(data.travel[leg]) for leg in pairwise(stops))
+    return Solution(cost, groups=kept)
+
+
+def from_shares(data: Arrays, shares: Shares) -> Solution:
+    """The solution that opens these sites and serves these fractions of the clients' demand."""
+    kept = {int(j): {int(i): share for i, share in at.items() if share} for j, at in shares.items()}
+    service = sum((int(data.cost[j, i]) * s for j, at in kept.items() for i, s in at.items()), Fraction(0))
+    return Solution(sum(int(data.opening[j]) for j in kept) + service, shares=kept)
+
+
+def to_plan(instance: Instance, solution: Solution) -> Plan:
+    """The solution in the user's ids, in the order of the instance."""
+    ids = [client.id for client in instance.clients]
+    entries = []
+    for j in sorted({*solution.groups, *solution.shares}):
+        site, groups = instance.sites[j].id, solution.groups.get(j, [])
+        if instance.problem == "fleet":
+            entry = OpenSite(id=site, trucks=[[ids[i] for i in g] for g in sorted(map(sorted, groups))])
+        elif instance.problem == "single-source":
+            entry = OpenSite(id=site, clients=[ids[i] for group in groups for i in sorted(group)])
+        elif instance.problem == "routing":
+            entry = OpenSite(id=site, route=[ids[i] for group in groups for i in group])
+        else:
+            entry = OpenSite(
+                id=site, shares={ids[i]: plain(s) for i, s in sorted(solution.shares[j].items())}
+            )
+        entries.append(entry)
+    return Plan(sites=entries)
+
+
+def from_plan(instance: Instance, data: Arrays, plan: Plan) -> Solution:
+    """The solution for a plan that the judge has passed."""
+    client = {client.id: i for i, client in enumerate(instance.clients)}
+    site = {site.id: j for j, site in enumerate(instance.sites)}
+    if instance.problem == "multi-source":
+        shares = {site[e.id]: {client[c]: exact(s) for c, s in (e.shares or {}).items()} for e in plan.sites}
+        return from_shares(data, shares)
+    groups = {
+        site[e.id]: [[client[c] for c in group] for group in e.trucks or [e.served]] for e in plan.sites
+    }
+    return from_groups(data, groups)

@@ -1,0 +1,1 @@
+"""Benders subproblems: plain data in, plain data out."""

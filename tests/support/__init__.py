@@ -1,0 +1,1 @@
+"""What the tests share: tiny random instances, brute force, and the public data."""
