@@ -1,0 +1,80 @@
+"""Writing files so that nothing is lost: all at once or not at all, and never over an input."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from benders.model.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def write_atomically(path: PathLike, data: bytes | str) -> None:
+    """Replace the file with `data`, or leave it as it was. Text is written as UTF-8, line ends as given."""
+    content = data.encode(errors="backslashreplace") if isinstance(data, str) else data
+    with writing(path):
+        if _is_stream(Path(path)):
+            Path(path).write_bytes(content)
+            return
+        with _draft_of(Path(path)) as (draft, target):
+            with draft.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+
+
+def check_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
+    """Raise `InputError` if the file cannot be written, or is one of `inputs`. Nothing is changed."""
+    file = Path(path)
+    with writing(path):
+        if any(same_file(file, source) for source in inputs):
+            raise InputError(f"{path}: is an input, and will not be overwritten; choose another name")
+        if file.is_dir():
+            raise InputError(f"{path}: is a folder; give the name of a file")
+        if not file.parent.is_dir():
+            raise InputError(f"{path}: cannot be written: there is no folder {file.parent}")
+        if file.exists() and not os.access(file, os.W_OK):
+            raise InputError(f"{path}: cannot be written: the file is read-only")
+        if not _is_stream(file):
+            with _draft_of(file):
+                pass
+
+
+def same_file(first: PathLike, second: PathLike) -> bool:
+    """Whether two paths name one file, through links too, whether or not it exists yet."""
+    try:
+        return Path(first).samefile(second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[None]:
+    """Turn the system's refusal to write `path` into an `InputError`."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {(error.strerror or str(error)).lower()}") from None
+
+
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe, such as /dev/null, is written to and never replaced."""
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+@contextmanager
+def _draft_of(path: Path) -> Iterator[tuple[Path, Path]]:
+    """An empty file beside the one that `path` leads to, and that one. The draft does not outlive this."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".benders-{secrets.token_hex(6)}.tmp")
+    draft.touch(exist_ok=False)
+    try:
+        yield draft, target
+    finally:
+        draft.unlink(missing_ok=True)
