@@ -129,7 +129,7 @@ class Run(Generic[PlanT]):
         """Whether the incumbent is proven optimal, or the instance infeasible."""
         if self.integral or self.incumbent is None:
             return self.bound >= self.cost
-        return self.cost - self.bound <= CLOSING_GAP * abs(self.cost)
+        return self.cost - self.bound <= CLOSING_GAP * abs(float(self.cost))
 
     @property
     def gap(self) -> float | None:
@@ -137,7 +137,7 @@ class Run(Generic[PlanT]):
             return None
         if self.closed:
             return 0
-        return float((self.cost - self.bound) / abs(self.cost)) if self.cost else None
+        return abs(float((self.cost - self.bound) / self.cost)) if self.cost else None
 
     @property
     def status(self) -> Status:

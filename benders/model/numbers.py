@@ -41,7 +41,7 @@ def checked(value: object) -> int | float:
         value = float(str(value))  # A float32 means its own shortest decimal.
     if (value.is_nan() if isinstance(value, Decimal) else value != value) or abs(value) == math.inf:
         raise ValueError(f"expected a finite number, found {value}")
-    if abs(value) > LARGEST:
+    if not -LARGEST <= value <= LARGEST:  # type: ignore[operator]
         raise ValueError("is larger than 10^18, the limit for a number")
     if isinstance(value, Integral) or (not isinstance(value, float) and value == int(value)):  # type: ignore[arg-type]
         return int(value)  # type: ignore[arg-type]

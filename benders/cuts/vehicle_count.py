@@ -1,0 +1,26 @@
+"""The vehicle-count cut, in the style of Hooker's makespan cut."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class VehicleCountCut:
+    """`clients` are proven to need `trucks` trucks at `site`, and each that leaves saves at most one.
+
+        trucks at the site >= trucks - sum over the clients of (1 - served from the site)
+
+    As a row: `(the clients served) - (trucks at the site) <= slack`.
+    """
+
+    site: int
+    clients: tuple[int, ...]
+    trucks: int
+
+    @property
+    def slack(self) -> int:
+        return len(self.clients) - self.trucks
+
+    def claim(self, served: Collection[int]) -> int:
+        """The trucks that the cut demands of the site when it serves these clients."""
+        return sum(client in served for client in self.clients) - self.slack

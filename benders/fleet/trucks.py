@@ -1,0 +1,118 @@
+"""The truck subproblem of one site, its cut, and the plan that a checked proposal becomes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from benders.cuts.strengthening import deletion_filter
+from benders.cuts.vehicle_count import VehicleCountCut
+from benders.engine.loop import Budget, Verdict
+from benders.model.arrays import Arrays
+from benders.model.solution import Solution, from_groups
+from benders.subproblems.bin_packing import SEARCH_STEPS, Trucks, Undecided, fit, pack
+
+
+class SiteClaim(NamedTuple):
+    """One part of a proposal: an open site, its clients, and the trucks that the master paid for."""
+
+    site: int
+    clients: tuple[int, ...]
+    trucks: int
+
+
+@dataclass(frozen=True)
+class TruckCheck:
+    """Packs a site's clients. If they provably need more trucks than were paid for, that is a cut.
+
+    With `as_published`, first-fit decreasing is followed by CP-SAT alone, and cuts are not shrunk.
+    """
+
+    data: Arrays
+    as_published: bool = False
+
+    def __call__(self, claim: SiteClaim, budget: Budget, /) -> Verdict[Trucks, VehicleCountCut]:
+        packing = pack(
+            self._trips(claim.site, claim.clients),
+            self.data.truck_range,
+            enough=claim.trucks,
+            effort=budget.effort,
+            stop=budget.stopped,
+            search_steps=0 if self.as_published else SEARCH_STEPS,
+        )
+        trucks = [[claim.clients[position] for position in truck] for truck in packing.trucks]
+        if len(trucks) <= claim.trucks:
+            return Verdict(trucks)
+        if packing.bound <= claim.trucks:
+            return Verdict(trucks, decided=False)
+        clients = claim.clients if self.as_published else self._core(claim, packing.bound, budget)
+        return Verdict(trucks, [VehicleCountCut(claim.site, clients, packing.bound)], packing.optimal)
+
+    def _trips(self, site: int, clients: Sequence[int]) -> list[int]:
+        trips: list[int] = self.data.trip[site, list(clients)].tolist()
+        return trips
+
+    def _core(self, claim: SiteClaim, needed: int, budget: Budget) -> tuple[int, ...]:
+        """Fewer clients that still need so many trucks. A test that would take CP-SAT keeps its client."""
+
+        def still_needed(clients: list[int]) -> bool:
+            trips = self._trips(claim.site, clients)
+            try:
+                return (
+                    not budget.stopped() and fit(trips, self.data.truck_range, needed - 1, effort=0) is None
+                )
+            except Undecided:
+                return False
+
+        shortest_first = sorted(claim.clients, key=lambda client: self.data.trip[claim.site, client])
+        return tuple(sorted(deletion_filter(shortest_first, still_needed)))
+
+
+def repair(data: Arrays, claims: Sequence[SiteClaim], packings: Sequence[Trucks]) -> Solution | None:
+    """The plan that pays for the trucks that were found, if the rules can be met.
+
+    A client that is served twice keeps its first place. Where a site is over `max_trucks` or its
+    capacity, the clients of its emptiest trucks move to the cheapest place that has room.
+    """
+    fleets: dict[int, Trucks] = {}
+    placed: set[int] = set()
+    for claim, packing in zip(claims, packings, strict=True):
+        site = claim.site
+        trucks = [kept for truck in packing if (kept := [i for i in truck if i not in placed])]
+        trucks.sort(key=lambda truck: -int(data.trip[site, truck].sum()))
+        del trucks[data.max_trucks[site] :]
+        while _load(data, trucks) > data.capacity[site]:
+            trucks.pop()
+        fleets[site] = trucks
+        placed.update(client for truck in trucks for client in truck)
+    homeless = sorted(set(range(data.clients)) - placed, key=lambda client: -data.demand[client])
+    if not all(_insert(data, fleets, client) for client in homeless):
+        return None
+    return from_groups(data, fleets)
+
+
+def _load(data: Arrays, trucks: Trucks) -> int:
+    return int(data.demand[[client for truck in trucks for client in truck]].sum())
+
+
+def _insert(data: Arrays, fleets: dict[int, Trucks], client: int) -> bool:
+    """Put a client where it costs least: in a truck with room, in a new truck, or at a new site."""
+    options: list[tuple[int, int, int]] = []  # The added cost, the site and the truck.
+    for site in data.allowed[:, client].nonzero()[0].tolist():
+        trucks = fleets.get(site, [])
+        if _load(data, trucks) + data.demand[client] > data.capacity[site]:
+            continue
+        if site not in fleets and len(fleets) >= data.max_sites:
+            continue
+        cost = int(data.cost[site, client]) + (0 if site in fleets else int(data.opening[site]))
+        room = data.truck_range - data.trip[site, client]
+        options += [(cost, site, k) for k, truck in enumerate(trucks) if data.trip[site, truck].sum() <= room]
+        if len(trucks) < data.max_trucks[site]:
+            options.append((cost + data.truck_cost, site, len(trucks)))
+    if not options:
+        return False
+    _, site, truck = min(options)
+    trucks = fleets.setdefault(site, [])
+    if truck == len(trucks):
+        trucks.append([])
+    trucks[truck].append(client)
+    return True
