@@ -1,0 +1,117 @@
+"""Reading and writing an instance in any format."""
+
+import re
+from os import PathLike
+from pathlib import Path
+
+from benders.io import diaz, dzn, holmberg, json_text, orlib
+from benders.io.bare_numbers import BareNumbers
+from benders.io.case import Case
+from benders.io.options import Options
+from benders.io.text import read_text, reading
+from benders.model.errors import InputError
+from benders.model.instance import Instance
+from benders.model.numbers import show
+from benders.model.record import unknown_name
+
+FORMATS = ["json", "dzn", "csv", "xlsx", "diaz", "holmberg", "orlib"]
+
+_SUFFIXES = {".json": "json", ".dzn": "dzn", ".xlsx": "xlsx", ".xlsm": "xlsx", ".csv": "csv", ".tsv": "csv"}
+_BARE = {"diaz": diaz.parse, "holmberg": holmberg.parse, "orlib": orlib.parse}
+
+
+def read(
+    path: str | PathLike[str],
+    format: str | None = None,
+    problem: str | None = None,
+    *,
+    truck_cost: float | None = None,
+    truck_range: float | None = None,
+    capacity: float | None = None,
+) -> Instance:
+    """Read an instance from a file, or from a folder of CSV files.
+
+    Parameters
+    ----------
+    path
+        The file or folder.
+    format
+        `json`, `dzn`, `csv`, `xlsx`, `diaz`, `holmberg` or `orlib`. By default it is told from the path
+        and the contents.
+    problem
+        Read the instance as `fleet`, `single-source`, `multi-source` or `routing`, whatever it says.
+    truck_cost, truck_range
+        In place of the file's.
+    capacity
+        In place of every site's capacity.
+
+    Raises
+    ------
+    InputError
+        If the input cannot be used. The message names the file, the place and the cause.
+    """
+    path = _as_path(path)
+    options = Options(problem, truck_cost, truck_range, capacity)
+    if format is not None and format not in FORMATS:
+        raise InputError(unknown_name("format", str(format), FORMATS))
+    with reading(path):
+        path.stat()
+        format = format or ("csv" if path.is_dir() else _SUFFIXES.get(path.suffix.lower()))
+        name = path.resolve().name if path.is_dir() else path.stem
+    if format in ("csv", "xlsx"):
+        from benders.io.tables.reader import read_tables
+
+        case = read_tables(path, format, options)
+    else:
+        case = _text_case(path, format)
+    if capacity is not None and format in (None, "orlib") and _leaves_capacity_open(case):
+        name = f"{name}_{show(capacity)}"
+    try:
+        return options.instance({"name": name.encode(errors="replace").decode(), **case})
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _as_path(path: object) -> Path:
+    if not isinstance(path, str | PathLike) or not str(path) or "\0" in str(path):
+        raise InputError(f"expected a path, found {path!r:.60}")
+    return Path(path)
+
+
+def _text_case(path: Path, format: str | None) -> Case:
+    if format is None and path.suffix.lower() in (".xls", ".xlsb", ".ods", ".numbers"):
+        raise InputError(f"{path}: this kind of workbook cannot be read; save it as .xlsx")
+    text = read_text(path)
+    if format == "json" or (format is None and re.match(r"\s*\{", text)):
+        if not isinstance(case := json_text.parse(path, text), dict):
+            raise InputError(f"{path}: expected a JSON object with sites and clients")
+        return case
+    if format == "dzn" or (format is None and re.match(r"\s*+(%|/\*|\w++\s*+=)", text)):
+        return dzn.parse(path, text)
+    numbers = BareNumbers(path, text)
+    return _BARE[format or _bare_format(numbers)](numbers)
+
+
+def _bare_format(numbers: BareNumbers) -> str:
+    """The one reading that a file's length, its lines or the name of its folder leave."""
+    path, header = numbers.path, numbers.header
+    if header is None:
+        raise InputError(f"{path}: cannot tell its format: give --format, one of {', '.join(FORMATS)}")
+    readings = ["diaz"] * numbers.fits(*header[::-1]) + ["holmberg", "orlib"] * numbers.fits(*header)
+    if not readings:
+        raise InputError(
+            f"{path}: has {len(numbers.words):,} numbers, which fits none of diaz, holmberg and orlib for "
+            f"the sizes {header[0]} and {header[1]}. Is it cut short? With --format, the error says more"
+        )
+    if len(readings) == 1:
+        return readings[0]
+    if orlib.is_unmistakable(numbers, *header):
+        return "orlib"
+    if (folder := path.absolute().parent.name.lower()) in readings:
+        return folder
+    raise InputError(f"{path}: its numbers can be read as {' or '.join(readings)}: say which with --format")
+
+
+def _leaves_capacity_open(case: Case) -> bool:
+    sites = case.get("sites")
+    return isinstance(sites, list) and any(isinstance(s, dict) and s.get("capacity") is None for s in sites)

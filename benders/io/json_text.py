@@ -1,0 +1,84 @@
+"""Strict JSON: what would be dropped or rounded in silence is an error that names its line."""
+
+import json
+import re
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from benders.io.limits import MOST_NESTING
+from benders.io.text import number, place, read_text
+from benders.model.errors import InputError
+
+_STRING = r'"(?:[^"\\]++|\\.)*+"?'
+_STRUCTURE = re.compile(rf"{_STRING}|[\[\]{{}}]", re.DOTALL)
+_TOKEN = re.compile(rf"({_STRING})(\s*+:)?|[{{}}]|-?Infinity|NaN|-?[0-9][-+.eE0-9]*+", re.DOTALL)
+
+
+def load(path: str | PathLike[str]) -> object:
+    """The value in a JSON file.
+
+    Raises
+    ------
+    InputError
+        If the file is not JSON or passes a limit, or holds a repeated key, NaN, an infinity, or a
+        decimal with more digits than a float keeps.
+    """
+    return parse(Path(path), read_text(Path(path)))
+
+
+def parse(path: Path, text: str) -> object:
+    """The value in the text of the JSON file at `path`."""
+    if not text.strip():
+        raise InputError(f"{path}: is empty")
+    _check_nesting(path, text)
+    try:
+        return json.loads(
+            text, parse_int=number, parse_float=number, parse_constant=number, object_pairs_hook=_object
+        )
+    except json.JSONDecodeError as error:
+        cause = (
+            "the file ends too early" if error.pos >= len(text.rstrip()) else error.msg.removesuffix(" at")
+        )
+        raise InputError(f"{place(path, text, error.pos)}: is not valid JSON: {cause}") from None
+    except ValueError:
+        offset, cause = next(_refusals(text))
+        raise InputError(f"{place(path, text, offset)}: {cause}") from None
+
+
+def _check_nesting(path: Path, text: str) -> None:
+    depth = 0
+    for token in _STRUCTURE.finditer(text):
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        if depth > MOST_NESTING:
+            raise InputError(
+                f"{place(path, text, token.start())}: is nested deeper than {MOST_NESTING} levels"
+            )
+        if depth <= 0:
+            return
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(members := dict(pairs)) < len(pairs):
+        raise ValueError("a key is repeated")
+    return members
+
+
+def _refusals(text: str) -> Iterator[tuple[int, str]]:
+    """Where the parser's hooks refused something, and why: the parser itself does not say where."""
+    keys: list[set[str]] = []
+    for token in _TOKEN.finditer(text):
+        if token[0] == "{":
+            keys.append(set())
+        elif token[0] == "}":
+            keys.pop()
+        elif token[2]:
+            if (key := json.loads(token[1])) in keys[-1]:
+                yield token.start(), f"the key {key!r:.60} is given twice"
+            keys[-1].add(key)
+        elif not token[1]:
+            try:
+                number(token[0])
+            except ValueError as error:
+                yield token.start(), str(error)

@@ -1,0 +1,111 @@
+"""The options of `read`: another problem, another truck, other capacities."""
+
+import logging
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, get_args
+
+from benders.io.case import Case
+from benders.model.errors import InputError
+from benders.model.instance import Instance, Problem, Rows
+from benders.model.matrices import cost_matrix, travel_matrix
+from benders.model.numbers import checked_amount, exact, plain
+from benders.model.record import unknown_name
+
+PROBLEMS = list(get_args(Problem))
+
+_notice = logging.getLogger("benders").info
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the caller puts in place of what a file says."""
+
+    problem: str | None = None
+    truck_cost: float | None = None
+    truck_range: float | None = None
+    capacity: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.problem is not None and self.problem not in PROBLEMS:
+            raise InputError(unknown_name("problem", str(self.problem), PROBLEMS))
+        for name in ("truck_cost", "truck_range", "capacity"):
+            try:
+                if (value := getattr(self, name)) is not None:
+                    checked_amount(value)
+            except ValueError as error:
+                raise InputError(f"{name}: {error}") from None
+
+    def instance(self, case: Case) -> Instance:
+        """The instance that a reader's case and these options make together."""
+        case = {**case, "sites": self._sites(case["sites"])} if "sites" in case else dict(case)
+        stated = case.get("problem", "routing" if self.problem == "routing" and "travel" in case else "fleet")
+        problem = self.problem or stated
+        case["truck"] = self._truck(case.get("truck"), problem)
+        if problem == stated or stated not in PROBLEMS:
+            return Instance.model_validate({**case, "problem": stated})
+        if stated == "routing":
+            case |= _as_return_trips(Instance.model_validate({**case, "problem": stated}), problem)
+        try:
+            instance = Instance.model_validate({**case, "problem": problem})
+        except InputError as error:
+            raise InputError(f"cannot be read as a {problem} problem:\n{error}") from None
+        return _as_tours(instance) if problem == "routing" else instance
+
+    def _sites(self, sites: Any) -> Any:
+        if not isinstance(sites, list) or not all(isinstance(site, dict) for site in sites):
+            return sites  # The model says what is wrong with them.
+        if self.capacity is not None:
+            return [{**site, "capacity": self.capacity} for site in sites]
+        if sites and all(site.get("capacity", 0) is None for site in sites):
+            raise InputError("leaves the sites' capacity open: give it with --capacity")
+        return sites
+
+    def _truck(self, stated: Any, problem: object) -> Any:
+        if stated is not None and not isinstance(stated, dict):
+            return stated
+        given = {"cost": self.truck_cost, "range": self.truck_range}
+        given = {field: value for field, value in given.items() if value is not None}
+        truck = {**(stated or {}), **given}
+        missing = [field for field in ("cost", "range") if field not in truck]
+        if problem != "fleet":
+            if given:
+                _notice("A %s problem has no trucks: --truck-cost and --truck-range have no effect.", problem)
+            return None if missing and set(truck) <= {"cost", "range"} else truck
+        if missing and set(truck) <= {"cost", "range"}:
+            flags = " and ".join(f"--truck-{field}" for field in missing)
+            raise InputError(
+                f"truck: a fleet problem needs a truck's {' and '.join(missing)}: add that to the file, "
+                f"give {flags}, or choose a --problem without trucks"
+            )
+        return truck
+
+
+def _as_tours(instance: Instance) -> Instance:
+    """A tour replaces the return trips, so their costs go. Forbidden pairs stay forbidden."""
+    if instance.cost is None:
+        return instance
+    _notice("Read as routing: travel along each tour replaces the costs of the return trips.")
+    cost = [[None if cell is None else 0 for cell in row] for row in instance.cost]
+    return instance.model_copy(update={"cost": cost if any(None in row for row in cost) else None})
+
+
+def _as_return_trips(instance: Instance, problem: str) -> Case:
+    """The matrices of a routing instance whose clients each get a trip of their own, out and back."""
+    if instance.travel is None and instance.cost is None:
+        return {}  # The coordinates give them.
+    _notice("Read as %s: each client costs its service and the travel out and back.", problem)
+    travel, sites = travel_matrix(instance), range(len(instance.sites))
+    clients = range(len(sites), len(travel))
+    trips: Rows = [[_sum(travel[j][i], travel[i][j]) for j in sites] for i in clients]
+    cost = [list(map(_sum, *rows)) for rows in zip(trips, cost_matrix(instance), strict=True)]
+    if problem == "fleet" and instance.distance is None and instance.travel is not None:
+        return {"cost": cost, "distance": trips}
+    return {"cost": cost}
+
+
+def _sum(first: float | None, second: float | None) -> float | None:
+    if first is None or second is None:
+        return None
+    total: Fraction = exact(first) + exact(second)
+    return plain(total)

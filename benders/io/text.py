@@ -1,0 +1,106 @@
+"""From a file's bytes to text, whatever saved it, and from text to exact numbers."""
+
+import codecs
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from pathlib import Path
+
+from benders.io.limits import MOST_BYTES, MOST_DIGITS
+from benders.model.errors import InputError
+
+NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
+
+# UTF-32's marks begin like UTF-16's, so they come first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251")
+# What the wrong code page makes of words: a symbol among letters, a run of accents, mixed alphabets.
+_GARBLED = re.compile(r"[£¥³¹¼¾¿¯±][^\W\d]|[^\W\d][£¥³¹¼¾¿¯±Ÿ]|[À-ž]{4}|[A-Za-z][Ѐ-ӿ]|[Ѐ-ӿ][A-Za-z]")
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turn the system's refusal to read `path` into an `InputError`."""
+    try:
+        yield
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file or folder") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    """All of a file that is within the limit on size."""
+    with reading(path), path.open("rb") as file:
+        # A pipe has no size, so the reading is limited too.
+        if path.stat().st_size <= MOST_BYTES and len(data := file.read(MOST_BYTES + 1)) <= MOST_BYTES:
+            return data
+    raise InputError(f"{path}: is larger than {MOST_BYTES // 10**6} MB, the limit for a file")
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """A file's text, with plain line ends. `encoding` settles the code page of a file that is not Unicode."""
+    data = read_bytes(path)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF-")):
+        raise InputError(f"{path}: is a workbook, an archive or a document, where text was expected")
+    text = _decoded(path, data, encoding).lstrip("\ufeff").rstrip("\0\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decoded(path: Path, data: bytes, code_page: str | None) -> str:
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if not marked and len(head := data[:200].rstrip(b"\0")) > 2 and head.count(0) > len(head) // 4:
+        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(marked or "utf-8")
+    except UnicodeError as error:
+        if marked:
+            raise InputError(f"{path}: starts as {marked.upper()} text, but is damaged: {error}") from None
+    if code_page is None:
+        code_page = min(_CODE_PAGES, key=lambda name: _garbling(data[:1_000_000].decode(name, "replace")))
+        logging.getLogger("benders").info(
+            "%s is not UTF-8 and was read as %s. If names look wrong, save it as UTF-8.", path, code_page
+        )
+    try:
+        return data.decode(code_page)
+    except UnicodeError:
+        raise InputError(f"{path}: is not text in UTF-8, UTF-16 or {code_page}; save it as UTF-8") from None
+
+
+def _garbling(text: str) -> int:
+    return len(_GARBLED.findall(text)) + 100 * text.count("\ufffd")
+
+
+def place(path: Path, text: str, offset: int) -> str:
+    """The file, line and column of a position in its text."""
+    line, column = text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
+    return f"{path}, line {line}, column {column}"
+
+
+def number(text: str) -> int | float:
+    """The int or float that means just what `text` says. Raises `ValueError` if there is none."""
+    if len(text) <= 15 and text.isascii():  # Any 15 digits fit a float.
+        if text.isdigit():
+            return int(text)
+        if text.replace(".", "", 1).isdigit():
+            return int(value) if (value := float(text)).is_integer() else value
+    if len(text) > MOST_DIGITS:
+        raise ValueError(f"{text[:20]!r}... is longer than {MOST_DIGITS} digits, the limit for a number")
+    if not NUMBER.fullmatch(text):
+        raise ValueError(f"expected a number, found {text!r:.40}")
+    written = Decimal(text)
+    if written and written.adjusted() >= MOST_DIGITS:
+        raise ValueError(f"{text} is longer than {MOST_DIGITS} digits, the limit for a number")
+    if written == written.to_integral_value():
+        return int(written)
+    if Decimal(repr(value := float(text))) != written:
+        raise ValueError(f"{text} has more digits than can be kept; round it to 15 digits")
+    return value
