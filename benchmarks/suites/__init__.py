@@ -1,0 +1,1 @@
+"""One module a suite. The package above says how to add one."""
