@@ -1,0 +1,115 @@
+"""A routing instance as its kernels see it, and the way from routes back to a plan."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from benders.model.arrays import Arrays, Floats, Ints
+from benders.model.solution import Solution, from_groups
+
+Sites = tuple[int, ...]
+Routes = Mapping[int, Sequence[int]]  # Each site's clients, in the order of the route.
+
+LARGEST_SUBSET_SUM = 10**9  # Clients times capacity, beyond which a site's loads are not enumerated.
+
+
+class Network(NamedTuple):
+    """Costs are whole numbers held in floats, and infinite where a leg or a pair is forbidden."""
+
+    between: Floats  # [client, client]
+    leave: Floats  # [site, client]: from the site to its first client.
+    back: Floats  # [site, client]: from the last client to the site.
+    service: Floats  # [site, client]
+    demand: Ints
+    capacity: Ints
+
+    def through(self, sites: Sites) -> "Network":
+        """The network of these sites alone, numbered from 0."""
+        rows = list(sites)
+        return Network(
+            self.between,
+            self.leave[rows],
+            self.back[rows],
+            self.service[rows],
+            self.demand,
+            self.capacity[rows],
+        )
+
+    def priced(self, price: float) -> "Network":
+        """The network in which whatever is forbidden can be had at this price."""
+        between, leave, back, service = (np.minimum(costs, price) for costs in self[:4])
+        return Network(between, leave, back, service, self.demand, self.capacity)
+
+    def nearest(self, count: int) -> Ints:
+        """[client, rank]: the client itself, and then the others from the nearest on."""
+        apart = np.minimum(self.between, self.between.T)
+        np.fill_diagonal(apart, -1)
+        return np.ascontiguousarray(np.argsort(apart, axis=1, kind="stable")[:, :count], np.int64)
+
+    def typical_leg(self) -> float:
+        """The cost of a short leg: the scale of temperatures and of steps."""
+        legs = np.sort(np.vstack([self.between, self.leave + self.service]), axis=0)[:4]
+        legs = legs[np.isfinite(legs) & (legs > 0)]
+        return float(np.median(legs)) if legs.size else 1.0
+
+
+def network_of(data: Arrays) -> Network:
+    """The network of all the sites. A site's capacity is what its clients can really fill."""
+    travel, first = np.where(data.passable, data.travel, math.inf), data.sites
+    return Network(
+        between=np.ascontiguousarray(travel[first:, first:]),
+        leave=np.ascontiguousarray(np.where(data.allowed, travel[:first, first:], math.inf)),
+        back=np.ascontiguousarray(np.where(data.allowed, travel[first:, :first].T, math.inf)),
+        service=np.ascontiguousarray(np.where(data.allowed, data.cost, math.inf)),
+        demand=data.demand,
+        capacity=usable_capacity(data),
+    )
+
+
+def usable_capacity(data: Arrays) -> Ints:
+    """For each site, the largest load within its capacity that some of its clients add up to."""
+    usable = data.capacity.copy()
+    for site, capacity in enumerate(data.capacity.tolist()):
+        demands = data.demand[data.allowed[site]].tolist()
+        if sum(demands) <= capacity:
+            usable[site] = sum(demands)
+        elif capacity * len(demands) * data.sites <= LARGEST_SUBSET_SUM:
+            loads, within = 1, (2 << capacity) - 1  # Bit q says that a load of q can be made.
+            for demand in demands:
+                loads |= (loads << demand) & within
+            usable[site] = loads.bit_length() - 1
+    return usable
+
+
+def opened_with(data: Arrays, working: Collection[int]) -> list[int] | None:
+    """The cheapest open sites that include these and meet the site rules, if any do."""
+    opened = sorted({*working, *np.flatnonzero(data.required).tolist()})
+    if len(opened) < data.min_sites:
+        by_cost = np.argsort(data.opening, kind="stable").tolist()
+        spare = [site for site in by_cost if site not in opened and not data.closed[site]]
+        opened += spare[: data.min_sites - len(opened)]
+    return opened if data.min_sites <= len(opened) <= data.max_sites else None
+
+
+def plan_of(data: Arrays, routes: Routes | None) -> Solution | None:
+    """The plan with these routes and the idle sites that the rules ask for, or None if it breaks a rule."""
+    if routes is None:
+        return None
+    working = {site: list(route) for site, route in routes.items() if len(route)}
+    opened = opened_with(data, working)
+    if opened is None or sorted(i for route in working.values() for i in route) != list(range(data.clients)):
+        return None
+    for site, route in working.items():
+        legs = pairwise([site, *(data.sites + client for client in route), site])
+        fits = data.demand[route].sum() <= data.capacity[site]
+        if not (fits and data.allowed[site, route].all() and all(data.passable[leg] for leg in legs)):
+            return None
+    return from_groups(data, {site: [working.get(site, [])] for site in opened})
+
+
+def routes_of(plan: Solution | None) -> Routes:
+    """The routes of a plan; none without a plan."""
+    return {} if plan is None else {site: groups[0] for site, groups in plan.groups.items() if groups}

@@ -1,0 +1,119 @@
+"""Routes held in arrays, and the edits that the compiled heuristics make to them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from benders.engine.compiled import helper
+from benders.model.arrays import Ints
+from benders.routing.network import Network
+
+SITE = -1  # Stands for a route's own site, before its first client and after its last.
+
+
+class Stops(NamedTuple):
+    """Route r visits `client[r, :count[r]]`, and carries `load[r]`."""
+
+    client: Ints
+    count: Ints
+    load: Ints
+
+    def lists(self) -> list[list[int]]:
+        return [row[:count].tolist() for row, count in zip(self.client, self.count, strict=True)]
+
+
+def stops_of(network: Network, routes: Sequence[Sequence[int]]) -> Stops:
+    client = np.zeros((len(routes), len(network.demand)), np.int64)
+    for row, route in zip(client, routes, strict=True):
+        row[: len(route)] = route
+    count = np.array([len(route) for route in routes], np.int64)
+    return Stops(client, count, np.array([network.demand[list(route)].sum() for route in routes], np.int64))
+
+
+@helper
+def leg(network: Network, route: int, start: int, end: int) -> float:
+    """The cost of one leg. A route without clients goes nowhere, for nothing."""
+    cost: float
+    if start == SITE:
+        cost = 0.0 if end == SITE else network.leave[route, end]
+    else:
+        cost = network.back[route, start] if end == SITE else network.between[start, end]
+    return cost
+
+
+@helper
+def stop_at(stops: Stops, route: int, position: int) -> int:
+    stop: int = stops.client[route, position] if 0 <= position < stops.count[route] else SITE
+    return stop
+
+
+@helper
+def route_cost(network: Network, stops: Stops, route: int) -> float:
+    """Travel and service."""
+    cost, previous = 0.0, SITE
+    for position in range(stops.count[route]):
+        client = stops.client[route, position]
+        cost += network.leave[route, client] if position == 0 else network.between[previous, client]
+        cost += network.service[route, client]
+        previous = client
+    if previous != SITE:
+        cost += network.back[route, previous]
+    return cost
+
+
+@helper
+def cheapest_insertion(network: Network, stops: Stops, route: int, client: int) -> tuple[float, int]:
+    """The least that the client adds to the route's cost, and at which position."""
+    count, service = stops.count[route], network.service[route, client]
+    if count == 0:
+        return service + network.leave[route, client] + network.back[route, client], 0
+    after = stops.client[route, 0]
+    least = network.leave[route, client] + network.between[client, after] - network.leave[route, after]
+    best = 0
+    for position in range(1, count):
+        before, after = after, stops.client[route, position]
+        added = (
+            network.between[before, client] + network.between[client, after] - network.between[before, after]
+        )
+        if added < least:
+            least, best = added, position
+    added = network.between[after, client] + network.back[route, client] - network.back[route, after]
+    if added < least:
+        least, best = added, count
+    return service + least, best
+
+
+@helper
+def overload_change(network: Network, stops: Stops, route: int, added: int) -> int:
+    """How much further over its capacity the route is with `added` more demand."""
+    over = stops.load[route] - network.capacity[route]
+    change: int = max(0, over + added) - max(0, over)
+    return change
+
+
+@helper
+def insert(network: Network, stops: Stops, route: int, position: int, client: int) -> None:
+    for later in range(stops.count[route], position, -1):
+        stops.client[route, later] = stops.client[route, later - 1]
+    stops.client[route, position] = client
+    stops.count[route] += 1
+    stops.load[route] += network.demand[client]
+
+
+@helper
+def remove(network: Network, stops: Stops, route: int, position: int) -> int:
+    client: int = stops.client[route, position]
+    stops.count[route] -= 1
+    stops.load[route] -= network.demand[client]
+    for later in range(position, stops.count[route]):
+        stops.client[route, later] = stops.client[route, later + 1]
+    return client
+
+
+@helper
+def copy_stops(source: Stops, target: Stops) -> None:
+    for route in range(len(source.count)):
+        target.count[route], target.load[route] = source.count[route], source.load[route]
+        for position in range(source.count[route]):
+            target.client[route, position] = source.client[route, position]

@@ -1,0 +1,151 @@
+"""The walk bound: what the routes through a fixed set of sites cost at least, capacities included.
+
+Relax "each client once" with a prize for each client. Every site then takes its most profitable route
+alone, and that is bounded by its most profitable walk: an ng-route, which may return to a client once it
+has been outside that client's neighbourhood. A walk must also carry what the other sites cannot.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from benders.engine.compiled import helper, kernel
+from benders.model.arrays import Floats, Ints
+from benders.routing.network import Network
+from benders.routing.stops import SITE
+
+MOST_CLIENTS = 63  # A set of clients is the bits of one integer.
+NEIGHBOURHOOD = 8
+LABELS = 8  # Ways to finish that are kept for each load and client.
+CELLS_A_CLIENT = 24  # The mean weight above which demands are coarsened.
+
+
+class Walks(NamedTuple):
+    """One site's cheapest ways to finish a walk, by [weight so far, next client, rank].
+
+    `value` is the cost less the prizes from that client on; it is infinite after the last rank.
+    `memory` has the clients on the way that cannot have come before.
+    """
+
+    value: Floats
+    memory: Ints
+    onward: Ints  # The next client times LABELS plus its rank, or SITE.
+
+
+class Scales(NamedTuple):
+    """Demands as small positive weights, and the range of each route's weight."""
+
+    weight: Ints
+    lightest: Ints
+    heaviest: Ints
+    neighbourhood: Ints  # For each client, the set of its nearest.
+    by_distance: Ints  # [client, rank]
+
+
+class WalkBound:
+    """The relaxation for all the sites of a network. It holds the tables of its latest prizes."""
+
+    def __init__(self, network: Network) -> None:
+        self.network, self.scales = network, _scales(network)
+        shapes = [(heaviest + 1, len(network.demand), LABELS) for heaviest in self.scales.heaviest]
+        self.walks = [Walks(np.empty(s), np.empty(s, np.int64), np.empty(s, np.int64)) for s in shapes]
+        self.best = np.zeros(len(shapes))  # Each site's least cost less prizes.
+
+    def __call__(self, prizes: Floats) -> tuple[float, Floats]:
+        """The bound at these prizes, and by how many visits each client is short of one."""
+        missing = np.ones(len(prizes))
+        for site, walks in enumerate(self.walks):
+            self.best[site] = _best_walk(self.network, self.scales, site, prizes, walks, missing)
+        return float(prizes.sum() + self.best.sum()), missing
+
+
+def _scales(network: Network) -> Scales:
+    clients = len(network.demand)
+    cell = max(1, -(-int(network.demand.sum()) // (CELLS_A_CLIENT * clients)))
+    # Weights are rounded down, so that every true route fits. A weight of 0 would let a walk circle for
+    # ever: it counts as 1, and every site gets that much more room.
+    weight = np.maximum(1, network.demand // cell)
+    heaviest = np.minimum(network.capacity // cell + (network.demand < cell).sum(), weight.sum())
+    lightest = weight.sum() - (heaviest.sum() - heaviest)
+    by_distance = network.nearest(clients)
+    neighbourhood = (1 << by_distance[:, :NEIGHBOURHOOD]).sum(axis=1)
+    return Scales(weight, lightest, heaviest, neighbourhood, by_distance)
+
+
+@kernel
+def _best_walk(
+    network: Network, scales: Scales, site: int, prizes: Floats, walks: Walks, missing: Floats
+) -> float:
+    """Fill the site's table from the heaviest load down. Takes the best walk's visits off `missing`."""
+    clients, heaviest = len(prizes), scales.heaviest[site]
+    value, memory, onward = walks
+    between, back, service = network.between, network.back[site], network.service[site]
+    weight, by_distance, lightest = scales.weight, scales.by_distance, scales.lightest[site]
+    cheapest = np.empty((heaviest + 1, clients))  # The first rank of `value`, which is read most.
+    for carried in range(heaviest, -1, -1):
+        for client in range(clients):
+            load, gain = carried + weight[client], service[client] - prizes[client]
+            itself, near, count, limit = 1 << client, scales.neighbourhood[client], 0, math.inf
+            if load <= heaviest and gain < math.inf:
+                if load >= lightest and back[client] < math.inf:
+                    count, limit = 1, gain + back[client]
+                    value[carried, client, 0], memory[carried, client, 0] = limit, itself
+                    onward[carried, client, 0] = SITE
+                for nearness in range(1, clients):
+                    following = by_distance[client, nearness]
+                    step = gain + between[client, following]
+                    if step + cheapest[load, following] >= limit:
+                        continue
+                    for rank in range(LABELS):
+                        total, ahead = step + value[load, following, rank], memory[load, following, rank]
+                        if total >= limit:
+                            break
+                        if ahead & itself:
+                            continue
+                        remembered = ahead & near | itself
+
+                        # Keep the ways in order of value, without those that another beats on both counts.
+                        place = 0
+                        while place < count and value[carried, client, place] <= total:
+                            if memory[carried, client, place] & ~remembered == 0:
+                                place = LABELS
+                            place += 1
+                        if place >= LABELS:
+                            continue
+                        way, kept = following * LABELS + rank, place
+                        for old in range(place, count + 1):
+                            was = value[carried, client, old % LABELS]
+                            recalled = memory[carried, client, old % LABELS]
+                            went = onward[carried, client, old % LABELS]
+                            if old == place or memory[carried, client, place] & ~remembered:
+                                value[carried, client, kept] = total
+                                memory[carried, client, kept] = remembered
+                                onward[carried, client, kept] = way
+                                kept += 1
+                                if kept == LABELS:
+                                    break
+                            total, remembered, way = was, recalled, went
+                        count = kept
+                        if count == LABELS:  # The last way forgets, and so stands for all dearer ones.
+                            memory[carried, client, count - 1] = itself
+                        if memory[carried, client, count - 1] == itself:
+                            limit = value[carried, client, count - 1]
+            if count < LABELS:
+                value[carried, client, count] = math.inf
+            cheapest[carried, client] = value[carried, client, 0]
+    return _follow(network, scales, site, walks, missing)
+
+
+@helper
+def _follow(network: Network, scales: Scales, site: int, walks: Walks, missing: Floats) -> float:
+    best, way, carried = math.inf, SITE, 0
+    for client in range(len(missing)):
+        if network.leave[site, client] + walks.value[0, client, 0] < best:
+            best, way = network.leave[site, client] + walks.value[0, client, 0], client * LABELS
+    while way != SITE:
+        client = way // LABELS
+        missing[client] -= 1
+        way = walks.onward[carried, client, way % LABELS]
+        carried += scales.weight[client]
+    return best
