@@ -1,0 +1,1 @@
+"""Ruin and recreate under simulated annealing, with moves that open and shut sites."""

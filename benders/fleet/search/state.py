@@ -1,0 +1,106 @@
+"""What the search works on: a few arrays of records, which the kernels change in place.
+
+Every client always has a site and a truck, and no truck ever exceeds its range. A site may exceed its
+capacity or its limit on trucks, at a price that rises for as long as it does.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from benders.model.arrays import Arrays, Floats
+
+Records = NDArray[Any]
+
+NOWHERE = -1  # In place of a site, a truck or a client.
+FORBIDDEN = -1  # In place of a pair's cost.
+STAGES = 4  # How many times a site move is judged before it is given up.
+
+
+def _record(whole: str, real: str = "") -> np.dtype[Any]:
+    return np.dtype([(name, np.int64) for name in whole.split()] + [(name, float) for name in real.split()])
+
+
+PAIR = _record("cost trip")
+# `before` and `after` link the clients of a truck. `saved_` is the plan that a failed site move returns to.
+CLIENT = _record("demand site truck before after saved_site saved_truck best_site best_truck")
+# `slots` covers every truck in use. `reach` is how many of its nearest clients a site competes for.
+SITE = _record(
+    "capacity opening max_trucks required closed reach open load trucks slots saved_open best_open",
+    "overload_price unit_cost",
+)
+TRUCK = _record("day clients first")
+REMOVAL = _record("client site truck", "priority")
+# `cost` is the plan's true cost. `score` adds the penalties and takes off the worth of spare range.
+TALLY = _record(
+    "truck_cost truck_range min_sites max_sites demand cost best_cost has_best open_sites open_capacity "
+    "overloaded removed random",
+    "score temperature mean_demand cost_scale per_range spare_worth spare_bonus",
+)
+
+
+class State(NamedTuple):
+    pairs: Records  # [client, site]
+    choices: NDArray[np.int32]  # [client, rank]: the sites, cheapest first and forbidden last.
+    nearest: NDArray[np.int32]  # [site, rank]: the clients, likewise.
+    clients: Records
+    sites: Records
+    trucks: Records  # [site, slot]
+    removals: Records  # The clients that wait to be put back, and where they were.
+    tally: Records  # One record.
+    hurdles: Floats  # [stage]: how far behind a site move may be and still go on.
+
+
+def loaded_cost(data: Arrays) -> Floats:
+    """[site, client]: a trip's cost with its share of a full truck; infinite where it is forbidden."""
+    per_range = data.truck_cost / data.truck_range if data.truck_range else 0.0
+    return np.where(data.allowed, data.cost + per_range * data.trip, np.inf)
+
+
+def empty_state(data: Arrays, seed: int) -> State:
+    """A state with no site open and no client placed."""
+    loaded = loaded_cost(data)
+    pairs = np.empty((data.clients, data.sites), PAIR)
+    pairs["cost"], pairs["trip"] = np.where(data.allowed, data.cost, FORBIDDEN).T, data.trip.T
+    choices = np.ascontiguousarray(np.argsort(loaded.T, axis=1), np.int32)
+
+    clients = np.zeros(data.clients, CLIENT)
+    clients["demand"], clients["site"] = data.demand, NOWHERE
+    demand = int(data.demand.sum())
+    mean_demand = demand / data.clients or 1.0
+    cost_scale = _cost_scale(data, loaded, choices)
+
+    sites = np.zeros(data.sites, SITE)
+    for name in ("capacity", "opening", "max_trucks", "required", "closed"):
+        sites[name] = getattr(data, name)
+    held = data.capacity / mean_demand if demand else data.clients
+    sites["reach"] = np.maximum(1, np.minimum(4 + 2 * held, data.allowed.sum(axis=1)))
+    sites["overload_price"] = cost_scale / mean_demand
+
+    tally = np.zeros(1, TALLY)
+    for name in ("truck_cost", "truck_range", "min_sites", "max_sites"):
+        tally[name] = getattr(data, name)
+    tally["demand"], tally["mean_demand"], tally["cost_scale"] = demand, mean_demand, cost_scale
+    tally["per_range"] = 1 / data.truck_range if data.truck_range else 0
+    tally["random"] = (seed + 1) * 0x9E3779B97F4A7C15 % (2**63 - 1)
+    return State(
+        pairs=pairs,
+        choices=choices,
+        nearest=np.argsort(loaded, axis=1).astype(np.int32),
+        clients=clients,
+        sites=sites,
+        trucks=np.zeros((data.sites, data.clients), TRUCK),
+        removals=np.zeros(data.clients, REMOVAL),
+        tally=tally,
+        hurdles=np.full(STAGES, cost_scale),
+    )
+
+
+def _cost_scale(data: Arrays, loaded: Floats, choices: NDArray[np.int32]) -> float:
+    """What moving one client typically costs. Temperatures are multiples of it."""
+    everyone = np.arange(data.clients)
+    last_rank = np.clip(data.allowed.sum(axis=0) - 1, 0, 4)
+    detour = loaded[choices[everyone, last_rank], everyone] - loaded[choices[:, 0], everyone]
+    typical = float(np.sort(detour)[data.clients // 2])
+    return max(1.0, typical + 0.05 * data.truck_cost, 0.02 * float(data.opening.min()) / data.clients)
