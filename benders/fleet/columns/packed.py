@@ -1,0 +1,94 @@
+"""Columns as rows of integers: the site, the trucks, and then a bit for each client."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
+
+from benders.engine.compiled import helper, kernel
+from benders.fleet.columns.region import Region
+from benders.fleet.columns.rules import Rules
+from benders.model.arrays import Flags, Floats, Ints
+
+SITE, TRUCKS, BITS = 0, 1, 2
+
+
+def no_columns(clients: int, count: int = 0) -> Ints:
+    """Room for so many columns."""
+    return np.zeros((count, BITS + (clients + 63) // 64), np.int64)
+
+
+def column(clients: int, site: int, trucks: int, served: Iterable[int]) -> Ints:
+    packed = no_columns(clients, 1)
+    packed[0, SITE], packed[0, TRUCKS] = site, trucks
+    for client in served:
+        packed[0, BITS + client // 64] |= np.int64(1) << np.int64(client % 64)
+    return packed
+
+
+@helper
+def unpack(columns: Ints, c: int, served: Ints) -> int:
+    """Write the clients of column c to `served`, and return how many there are."""
+    size = 0
+    for word in range(columns.shape[1] - BITS):
+        bits = columns[c, BITS + word]
+        while bits:
+            served[size] = 64 * word + trailing_zeros(bits)
+            size += 1
+            bits &= bits - 1
+    return size
+
+
+@kernel
+def admitted(columns: Ints, region: Region, rules: Rules, result: Flags) -> None:
+    """Mark the columns that lie in the region and pay for their claim."""
+    sites, clients = region.allowed.shape
+    served, forced = np.empty(clients, np.int64), np.empty(sites, np.int64)
+    for site in range(sites):
+        forced[site] = 0
+        for client in range(clients):
+            forced[site] += region.forced[site, client]
+    for c in range(len(columns)):
+        site, trucks = columns[c, SITE], columns[c, TRUCKS]
+        fits = region.high[site] > 0 and region.low[sites + 2 + site] <= trucks <= region.high[sites + 2 + site]
+        size, missing = unpack(columns, c, served), forced[site]
+        for k in range(size):
+            fits &= region.allowed[site, served[k]]
+            missing -= region.forced[site, served[k]]
+        result[c] = fits and missing == 0
+        for row in range(rules.rows[site] if result[c] else 0):
+            room = rules.unit[site, row] * trucks + rules.offset[site, row]
+            for k in range(size):
+                room -= rules.weight[site, served[k], row]
+            result[c] &= room >= 0
+
+
+@kernel
+def write_matrix(
+    columns: Ints, service: Floats, cost: Floats, start: NDArray[np.int32], row: NDArray[np.int32], entry: Floats
+) -> int:
+    """Write the columns' service costs and sparse LP entries, and return the number of entries.
+
+    The LP has a row for each client and each site, and then one that counts sites and one for trucks.
+    """
+    sites, clients = service.shape
+    served, size = np.empty(clients, np.int64), 0
+    for c in range(len(columns)):
+        site = columns[c, SITE]
+        start[c], cost[c] = size, 0
+        for k in range(unpack(columns, c, served)):
+            cost[c] += service[site, served[k]]
+            row[size], entry[size] = served[k], 1
+            size += 1
+        row[size], entry[size] = clients + site, 1
+        row[size + 1], entry[size + 1] = clients + sites, 1
+        row[size + 2], entry[size + 2] = clients + sites + 1, columns[c, TRUCKS]
+        size += 3 if columns[c, TRUCKS] else 2
+    return size
+
+
+def members(columns: Ints, clients: int) -> NDArray[np.uint8]:
+    """[column, client]: 1 where the column serves the client."""
+    octets = columns[:, BITS:].astype("<i8").view(np.uint8)
+    return np.unpackbits(octets, axis=1, count=clients, bitorder="little")

@@ -1,0 +1,54 @@
+"""What the master knows of each site's clients, as linear rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from benders.cuts.dual_feasible import dual_feasible_rows
+from benders.cuts.vehicle_count import VehicleCountCut
+from benders.model.arrays import Arrays, Ints
+
+import os
+MOST_TRUCK_ROWS = int(os.environ.get("ROWS", 24))  # Dual-feasible rows a site, the heaviest first.
+
+
+class Rules(NamedTuple):
+    """Site j may serve a set with k trucks if `weight[j, set, r].sum() <= unit[j, r] * k + offset[j, r]`.
+
+    That holds for each of its `rows[j]` rows r: the capacity, the dual-feasible rows, and then the cuts.
+    The least such k is the set's claim.
+    """
+
+    weight: Ints
+    unit: Ints
+    offset: Ints
+    rows: Ints
+
+
+def first_rules(data: Arrays) -> Rules:
+    """The rules before any cut."""
+    truck_rows = []
+    for site in range(data.sites):
+        weights, units = dual_feasible_rows(data.trip[site], data.truck_range)
+        count = MOST_TRUCK_ROWS if data.truck_range else 0
+        truck_rows.append((weights[:count], units[:count]))
+    rows = np.array([1 + len(units) for _, units in truck_rows])
+    weight = np.zeros((data.sites, data.clients, rows.max()), np.int64)
+    unit, offset = np.zeros((2, data.sites, rows.max()), np.int64)
+    weight[:, :, 0], offset[:, 0] = data.demand, data.capacity
+    for site, (weights, units) in enumerate(truck_rows):
+        weight[site, :, 1 : rows[site]], unit[site, 1 : rows[site]] = weights.T, units
+    return Rules(weight, unit, offset, rows)
+
+
+def with_cut(rules: Rules, cut: VehicleCountCut) -> Rules:
+    """The rules with one more row. The old ones stay as they were, for a thread that still prices on them."""
+    weight, unit, offset, rows = rules.weight, rules.unit, rules.offset, rules.rows.copy()
+    row = rows[cut.site]
+    if row == unit.shape[1]:
+        weight, unit, offset = (
+            np.concatenate([table, np.zeros_like(table)], axis=-1) for table in (weight, unit, offset)
+        )
+    weight[cut.site, list(cut.clients), row], unit[cut.site, row], offset[cut.site, row] = 1, 1, cut.slack
+    rows[cut.site] += 1
+    return Rules(weight, unit, offset, rows)
