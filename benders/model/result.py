@@ -1,18 +1,26 @@
 """What a run gives back: the plan, what is proven about it, and how the run went."""
 
-from typing import Any, Literal
+from textwrap import shorten
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field
 
 from benders.model.instance import Problem
-from benders.model.numbers import Amount, Signed
+from benders.model.numbers import Amount, Signed, show
 from benders.model.record import Id, Record
+
+if TYPE_CHECKING:
+    import pandas
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StoppedBy = Literal["time_limit", "gap", "interrupt"]
 
 # The field of an open site that says whom it serves.
 SERVICE_FIELD = {"fleet": "trucks", "single-source": "clients", "multi-source": "shares", "routing": "route"}
+# The column of a plan's table that says how a site serves a client.
+DETAIL_COLUMN = {"trucks": "truck", "shares": "share", "route": "stop"}
+
+_SITES_IN_REPR = 12
 
 
 def _unless_none() -> Any:
@@ -43,6 +51,50 @@ class Plan(Record):
     """The open sites."""
 
     sites: list[OpenSite]
+
+    def table(self) -> tuple[list[str], list[list[str | float]]]:
+        """The column names, and a row for each client: its id, its site, and its truck, share or stop.
+
+        Trucks and stops count from 1 at each site. A client whose demand is split has a row for each site.
+        """
+        details = [
+            column
+            for field, column in DETAIL_COLUMN.items()
+            if any(getattr(site, field) is not None for site in self.sites)
+        ]
+        rows: list[list[str | float]] = []
+        for site in self.sites:
+            for number, truck in enumerate(site.trucks or [], 1):
+                rows += [[client, site.id, number] for client in truck]
+            rows += [[client, site.id] for client in site.clients or []]
+            rows += [[client, site.id, share] for client, share in (site.shares or {}).items()]
+            rows += [[client, site.id, stop] for stop, client in enumerate(site.route or [], 1)]
+        return ["client", "site", *details], rows
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """`table` as a data frame. Needs pandas."""
+        from benders.model.frames import plan_frame
+
+        return plan_frame(self)
+
+    def __repr__(self) -> str:
+        lines = [f"Plan: {self._size()}"]
+        for site in self.sites[:_SITES_IN_REPR]:
+            shares = [f"{client} ({share:.0%})" for client, share in (site.shares or {}).items()]
+            served = " | ".join(", ".join(group) for group in site.trucks or [shares or site.served])
+            lines.append(f"  {site.id}: {shorten(served, 100) or 'idle'}")
+        if len(self.sites) > _SITES_IN_REPR:
+            lines.append(f"  and {len(self.sites) - _SITES_IN_REPR} more")
+        return "\n".join(lines)
+
+    __str__ = __repr__
+
+    def _size(self) -> str:
+        counts = [counted(len(self.sites), "site")]
+        if trucks := sum(len(site.trucks or []) for site in self.sites):
+            counts.append(counted(trucks, "truck"))
+        clients = {client for site in self.sites for client in site.served}
+        return ", ".join([*counts, counted(len(clients), "client")])
 
 
 class Iteration(Record):
@@ -79,3 +131,34 @@ class Result(Record):
     plan: Plan | None = None
     iterations: list[Iteration] = Field(default_factory=list, repr=False)
     certificate: Any = Field(None, exclude=True, repr=False)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The plan as a data frame with a row for each client; empty if there is no plan. Needs pandas."""
+        return (self.plan or Plan(sites=[])).to_frame()
+
+    def __repr__(self) -> str:
+        facts = [
+            self.reason,
+            None if self.objective is None else f"objective {show(self.objective)}",
+            None if self.bound is None else f"bound {show(self.bound)}",
+            percent(self.gap) + " gap" if self.gap else None,
+            self.plan and self.plan._size(),
+            self.stopped_by and f"stopped by {self.stopped_by}",
+            self.method and f"method {self.method}",
+            None if self.seconds is None else f"{self.seconds:.2f} s",
+        ]
+        return f"Result({', '.join([self.status, *filter(None, facts)])})"
+
+    __str__ = __repr__
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 site` or `2 sites`."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(gap: float) -> str:
+    """A gap as a percentage that is 0% only if the gap is closed."""
+    if gap == 0:
+        return "0%"
+    return "<0.01%" if gap < 0.0001 else f"{gap:.2%}"

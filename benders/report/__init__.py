@@ -1,1 +1,1 @@
-"""."""
+"""A result for people to read: in the terminal, and as a web page."""

@@ -1,0 +1,6 @@
+"""Many instances, or many scenarios of one, solved side by side and saved as they arrive."""
+
+from benders.batches.journal import BatchResult, read_batch
+from benders.batches.running import batch
+
+__all__ = ["BatchResult", "batch", "read_batch"]

@@ -1,0 +1,121 @@
+"""The file of a batch: one result a line, appended as it arrives."""
+
+import json
+import os
+from pathlib import Path
+
+from pydantic import Field, ValidationError
+
+from benders.io.files import PathLike, write_atomically, writing
+from benders.model.errors import InputError
+from benders.model.record import describe
+from benders.model.result import Result
+
+Scenario = dict[str, int | float | str | None]
+
+
+class BatchResult(Result):
+    """A result, and the case of a batch that it belongs to.
+
+    `instance` is the input's path as it was given, and `scenario` what was varied. `fingerprint` stands
+    for the data and the options, so that a rerun can tell what has changed. If the case could not be
+    solved, `error` says why and the status is `unknown`.
+    """
+
+    instance: str
+    scenario: Scenario = Field(default_factory=dict)
+    fingerprint: str | None = None
+    error: str | None = Field(None, exclude_if=lambda error: error is None)
+
+    @property
+    def case(self) -> str:
+        """The input and the scenario, as in `depots.xlsx truck.cost=50`."""
+        return case_name(self.instance, self.scenario)
+
+    @property
+    def finished(self) -> bool:
+        """Whether the solve ran to its end, or to a limit that it was given."""
+        return self.error is None and self.stopped_by != "interrupt"
+
+    def __repr__(self) -> str:
+        return f"{self.case}: {self.error or super().__repr__()}"
+
+    __str__ = __repr__
+
+
+def case_name(instance: str, scenario: Scenario) -> str:
+    changes = (f"{name}={'none' if value is None else value}" for name, value in sorted(scenario.items()))
+    return " ".join([instance, *changes])
+
+
+def read_batch(path: PathLike) -> list[BatchResult]:
+    """The results in the file of a batch. A line that a crash cut short is left out.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or holds anything else.
+    """
+    try:
+        lines = [line.strip() for line in Path(path).read_bytes().splitlines()]
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {str(error.strerror).lower()}") from None
+    results: list[BatchResult] = []
+    for number, line in enumerate(lines, 1):
+        try:
+            if line:
+                results.append(BatchResult.model_validate(json.loads(line)))
+        except ValidationError as error:
+            cause = describe(error).splitlines()[0]
+            raise InputError(f"{path}, line {number}: is not the result of a batch: {cause}") from None
+        except (ValueError, RecursionError):
+            opening = b"{" if results else b'{"version":1,"problem":'
+            if not line.startswith(opening) and not (len(lines) == 1 and opening.startswith(line)):
+                raise InputError(f"{path}, line {number}: is not the result of a batch") from None
+    return results
+
+
+class Journal:
+    """The results of this batch and of earlier ones. With no path, nothing is saved."""
+
+    def __init__(self, path: PathLike | None) -> None:
+        self.path = None if path is None else Path(path)
+        self.cases: dict[str, list[BatchResult]] = {}
+        if self.path is not None and self.path.is_file():
+            for result in read_batch(self.path):
+                self._note(result)
+            self.tidy()
+
+    def recall(self, case: str, fingerprint: str) -> BatchResult | None:
+        """The finished result of this very case, if there is one. It becomes the case's only result."""
+        for result in self.cases.get(case, []):
+            if result.finished and result.fingerprint == fingerprint:
+                self._note(result)
+                return result
+        return None
+
+    def add(self, result: BatchResult) -> None:
+        """Put a result on the disk before anything else happens."""
+        self._note(result)
+        if self.path is not None:
+            with writing(self.path), self.path.open("ab") as file:
+                file.write(_line(result))
+                file.flush()
+                if self.path.is_file():
+                    os.fsync(file.fileno())
+
+    def tidy(self) -> None:
+        """Drop the lines that later ones have replaced."""
+        if self.path is not None and self.path.is_file():
+            content = b"".join(_line(result) for results in self.cases.values() for result in results)
+            if content != self.path.read_bytes():
+                write_atomically(self.path, content)
+
+    def _note(self, result: BatchResult) -> None:
+        """A result replaces the earlier ones of its case, but a failure never erases finished work."""
+        earlier = [] if result.finished else self.cases.get(result.case, [])
+        self.cases[result.case] = [*(kept for kept in earlier if kept.finished), result]
+
+
+def _line(result: BatchResult) -> bytes:
+    return result.model_dump_json().encode() + b"\n"

@@ -1,0 +1,210 @@
+"""A batch from start to end: which cases there are, which are done, and collecting the rest."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+from functools import partial
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import benders
+from benders.batches.journal import BatchResult, Journal, Scenario, case_name
+from benders.batches.pools import DaskPool, LocalPool, Pool, cores
+from benders.batches.scenarios import OPTIONS, changed, scenarios
+from benders.batches.worker import Outcome, failure
+from benders.io.files import PathLike, check_writable
+from benders.methods import METHODS
+from benders.model.errors import InputError
+from benders.model.instance import Instance
+from benders.model.record import unknown_name
+from benders.solving import check_options
+
+POLL_SECONDS = 1  # How often a pool is asked whether it has grown.
+
+Source = PathLike | Instance
+
+
+def batch(
+    inputs: Source | Iterable[Source],
+    output: PathLike | None = None,
+    *,
+    vary: Mapping[str, Iterable[object]] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    gap: float | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    format: str | None = None,
+    problem: str | None = None,
+    truck_cost: float | None = None,
+    truck_range: float | None = None,
+    capacity: float | None = None,
+    on_result: Callable[[BatchResult, bool], object] | None = None,
+) -> list[BatchResult]:
+    """Solve every input in every scenario, and return the results in that order.
+
+    A case that fails has a result with an `error`, and the others go on. Ctrl-C saves what there is and
+    raises `KeyboardInterrupt`.
+
+    Parameters
+    ----------
+    inputs
+        Paths to read, or instances with names of their own.
+    output
+        A `.jsonl` file that gets each result as it arrives. A case that it already holds, finished and
+        with the same data and options, is not solved again.
+    vary
+        The values to try, in every combination, as in ``{"truck.cost": [50, 100]}``.
+    workers
+        How many processes solve at once. The default fills the machine.
+    scheduler
+        The address of a Dask scheduler, to run there instead.
+    method, time_limit, gap, threads, seed
+        As for `solve`, for each case.
+    format, problem, truck_cost, truck_range, capacity
+        As for `read`, for each path.
+    on_result
+        Called with each result, and whether it was found in `output` rather than solved.
+
+    Raises
+    ------
+    InputError
+        If an option makes no sense, or `output` cannot be used.
+    """
+    sources, variants = named(inputs), scenarios(vary or {})
+    options = {"method": method, "time_limit": time_limit, "gap": gap, "threads": threads, "seed": seed}
+    plans = [(scenario, _solve_options(options, scenario)) for scenario in variants]
+    _check_workers(workers, scheduler)
+    if output is not None:
+        check_writable(output, [source for source in sources.values() if not isinstance(source, Instance)])
+    settings: dict[str, Any] = {"truck_cost": truck_cost, "truck_range": truck_range, "capacity": capacity}
+    read = partial(benders.read, format=format, problem=problem, **settings)
+
+    journal = Journal(output)
+    pool = LocalPool(workers or max(1, cores() // threads)) if scheduler is None else DaskPool(scheduler)
+    collector = _Collector(journal, pool, on_result)
+    try:
+        for name, source in sources.items():
+            for case, job in _jobs(name, source, read, plans):
+                collector.take(case, job)
+        collector.wait_for(lambda: 0)
+    finally:
+        collector.close()
+    return [collector.results[case_name(name, scenario)] for name in sources for scenario in variants]
+
+
+def named(inputs: Source | Iterable[Source]) -> dict[str, Source]:
+    """The inputs by the names that their results will carry. A path given twice counts once."""
+    sources: dict[str, Source] = {}
+    for source in [inputs] if isinstance(inputs, str | os.PathLike | Instance) else inputs:
+        if not isinstance(source, Instance):
+            sources[str(Path(source)).encode(errors="backslashreplace").decode()] = source
+        elif sources.setdefault(source.name, source) is not source:
+            raise InputError(f"two instances have the name {source.name!r}: give each a name of its own")
+    return sources
+
+
+def _solve_options(options: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
+    """The checked options of a scenario's solves, as plain JSON values."""
+    chosen = options | {name: scenario[name] for name in OPTIONS if name in scenario}
+    check_options(chosen["time_limit"], chosen["gap"], chosen["threads"], chosen["seed"])
+    methods = list(dict.fromkeys(name for problem in METHODS.values() for name in problem))
+    if chosen["method"] not in methods:
+        raise InputError(unknown_name("method", str(chosen["method"]), methods))
+    kinds = {"method": str, "time_limit": float, "gap": float, "threads": int, "seed": int}
+    return {name: kinds[name](value) for name, value in chosen.items() if value is not None}
+
+
+def _check_workers(workers: object, scheduler: str | None) -> None:
+    if workers is not None and scheduler is not None:
+        raise InputError("give workers or a scheduler, not both: a scheduler has workers of its own")
+    if workers is not None and not (isinstance(workers, Integral) and 1 <= int(workers) <= 1024):
+        raise InputError(f"workers must be a whole number from 1 to 1024, not {workers!r}")
+
+
+@dataclass(frozen=True)
+class _Case:
+    instance: str
+    scenario: Scenario
+    problem: str = "fleet"
+    fingerprint: str = ""
+
+    def result(self, outcome: Outcome) -> BatchResult:
+        known = vars(self) | {"status": "unknown", "fingerprint": self.fingerprint or None}
+        return BatchResult.model_validate(known | outcome)
+
+
+def _jobs(
+    name: str,
+    source: Source,
+    read: Callable[[PathLike], Instance],
+    plans: list[tuple[Scenario, dict[str, Any]]],
+) -> Iterator[tuple[_Case, str | Exception]]:
+    """The cases of one input, each with its job, or with what keeps it from having one."""
+    try:
+        instance = source if isinstance(source, Instance) else read(source)
+    except Exception as error:
+        yield from [(_Case(name, scenario), error) for scenario, _ in plans]
+        return
+    for scenario, options in plans:
+        try:
+            job = f"[{changed(instance, scenario).model_dump_json()},{json.dumps(options)}]"
+        except InputError as error:
+            yield _Case(name, scenario, instance.problem), error
+        else:
+            yield _Case(name, scenario, instance.problem, hashlib.sha256(job.encode()).hexdigest()[:32]), job
+
+
+class _Collector:
+    """Keeps the pool fed, with no more in memory than it can work on, and records what comes back."""
+
+    def __init__(
+        self, journal: Journal, pool: Pool, on_result: Callable[[BatchResult, bool], object] | None
+    ) -> None:
+        self.journal, self.pool, self.on_result = journal, pool, on_result
+        self.running: dict[Future[Outcome], _Case] = {}
+        self.results: dict[str, BatchResult] = {}
+
+    def take(self, case: _Case, job: str | Exception) -> None:
+        self._collect()
+        if isinstance(job, Exception):
+            self._record(case.result(failure(job)))
+        elif earlier := self.journal.recall(case_name(case.instance, case.scenario), case.fingerprint):
+            self._record(earlier, recalled=True)
+        else:
+            self.wait_for(lambda: self.pool.room() - 1)
+            self.running[self.pool.submit(job)] = case
+
+    def wait_for(self, most_running: Callable[[], int]) -> None:
+        while len(self.running) > most_running():
+            wait(self.running, POLL_SECONDS, FIRST_COMPLETED)
+            self._collect()
+
+    def close(self) -> None:
+        """Stop the pool, and keep whatever its jobs had found."""
+        self.pool.close()
+        for future, case in self.running.items():
+            if future.done() and not future.cancelled() and future.exception() is None:
+                self.journal.add(case.result(future.result()))
+        self.journal.tidy()
+
+    def _collect(self) -> None:
+        for future in [future for future in self.running if future.done()]:
+            try:
+                outcome = future.result()
+            except Exception as error:
+                outcome = failure(error)
+            self._record(self.running.pop(future).result(outcome))
+
+    def _record(self, result: BatchResult, recalled: bool = False) -> None:
+        if not recalled:
+            self.journal.add(result)
+        self.results[result.case] = result
+        if self.on_result is not None:
+            self.on_result(result, recalled)

@@ -1,0 +1,170 @@
+"""`benders batch`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from decimal import Decimal, InvalidOperation
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from benders.cli import options
+from benders.cli.options import argument, option
+from benders.cli.process import ExitCode, unwinding_interrupts
+from benders.model.errors import InputError
+from benders.report.screen import Screen, showing_notices
+
+if TYPE_CHECKING:
+    from benders.batches import BatchResult
+
+
+def batch(
+    sources: Annotated[list[Path], argument("INPUT...", "The instances.")],
+    output: Annotated[Path, option("FILE.jsonl", "Gets one result a line.", "--output", "-o")],
+    vary: Annotated[
+        list[str] | None,
+        option(
+            "NAME=A,B,...",
+            "Try each value; repeat the option for every combination. NAME is truck.cost, truck.range, "
+            "min_sites, max_sites, sites.FIELD, sites.ID.FIELD, clients.ID.demand, roads.FIELD, method "
+            "or seed.",
+        ),
+    ] = None,
+    workers: Annotated[int | None, option("COUNT", "How many solve at once. Default: one a core.")] = None,
+    scheduler: Annotated[str | None, option("ADDRESS", "Run on this Dask scheduler instead.")] = None,
+    method: options.Method = "auto",
+    time_limit: options.TimeLimit = None,
+    gap: options.Gap = None,
+    threads: options.Threads = 1,
+    seed: options.Seed = 0,
+    quiet: options.Quiet = False,
+    format: options.Format = None,
+    problem: options.Problem = None,
+    truck_cost: options.TruckCost = None,
+    truck_range: options.TruckRange = None,
+    capacity: options.Capacity = None,
+) -> None:
+    """Solve many instances, or scenarios of one.
+
+    Each result is saved as it arrives. Run the same command again, and only what is missing or has changed
+    is solved.
+    """
+    from benders import batches
+    from benders.batches.running import named
+    from benders.batches.scenarios import scenarios
+
+    varied, messages = _parse(vary or []), Screen.messages(quiet)
+    total = len(named(sources)) * len(scenarios(varied))
+    try:
+        with unwinding_interrupts(), showing_notices(messages.say), _progress(messages, total) as advance:
+            results = batches.batch(
+                sources,
+                output,
+                vary=varied,
+                workers=workers,
+                scheduler=scheduler,
+                method=method,
+                time_limit=time_limit,
+                gap=gap,
+                threads=threads,
+                seed=seed,
+                format=format,
+                problem=problem,
+                truck_cost=truck_cost,
+                truck_range=truck_range,
+                capacity=capacity,
+                on_result=advance,
+            )
+    except KeyboardInterrupt:
+        messages.say(f"Stopped. The results so far are in {output}; the same command resumes.")
+        raise
+    _compare(Screen.output(), results)
+    errors = dict.fromkeys(_error_line(result) for result in results if result.error is not None)
+    for error in errors:
+        Screen.messages().say(f"Error: {error}", "red")
+    if errors:
+        raise typer.Exit(ExitCode.BAD_INPUT)
+
+
+def _parse(vary: list[str]) -> dict[str, list[object]]:
+    varied: dict[str, list[object]] = {}
+    for text in vary:
+        name, _, listed = text.rpartition("=")
+        values = [value.strip() for value in listed.split(",")]
+        if not name.strip() or not all(values):
+            raise InputError(f"--vary {text}: expected a name and its values, as in truck.cost=50,100,150")
+        varied.setdefault(name.strip(), []).extend(map(_value, values))
+    return varied
+
+
+def _value(text: str) -> object:
+    try:
+        return Decimal(text)
+    except InvalidOperation:
+        return None if text.lower() in ("none", "null") else text
+
+
+def _error_line(result: "BatchResult") -> str:
+    error = str(result.error)
+    return error if error.startswith(result.instance) else f"{result.case}: {error}"
+
+
+@contextmanager
+def _progress(screen: Screen, total: int) -> Iterator[Callable[["BatchResult", bool], None]]:
+    """A bar in a terminal, and a line for each result in a pipe."""
+    if not screen.is_terminal:
+        done = count(1)
+        yield lambda result, recalled: screen.say(
+            f"[{next(done)}/{total}] {result.case}: {_status(result)}{' (already done)' * recalled}"
+        )
+        return
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = "Solving", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), "{task.description}"
+    with Progress(*columns, console=screen.console, redirect_stdout=False, transient=True) as bar:
+        task, recalls = bar.add_task("", total=total), count(1)
+        yield lambda _, recalled: bar.update(
+            task, advance=1, description=f"{next(recalls)} already done" if recalled else None
+        )
+
+
+def _status(result: "BatchResult") -> str:
+    return result.status if result.error is None else "error"
+
+
+def _compare(screen: Screen, results: list["BatchResult"]) -> None:
+    """A row for each case. Scenarios of one input also show which sites they open."""
+    from benders.model.result import percent
+    from benders.report.summary import figure
+
+    varied = list(results[0].scenario)
+    has_trucks = any(result.problem == "fleet" and result.plan for result in results)
+    header = ["instance", *varied, "status", "cost", "bound", "gap", "sites", "trucks", "seconds", "open"]
+    rows = []
+    for result in results:
+        sites = [] if result.plan is None else result.plan.sites
+        rows.append(
+            [
+                result.instance,
+                *("none" if value is None else str(value) for value in map(result.scenario.get, varied)),
+                _status(result),
+                figure(result.objective),
+                figure(result.bound),
+                "-" if result.gap is None else percent(result.gap),
+                str(len(sites)) if result.plan else "-",
+                str(sum(len(site.trucks or []) for site in sites)) if result.plan else "-",
+                "-" if result.seconds is None else f"{result.seconds:.2f}",
+                ", ".join(site.id for site in sites),
+            ]
+        )
+    one_input = len({result.instance for result in results}) == 1
+    needless = {
+        "instance": one_input and bool(varied),
+        "bound": not any(result.gap != 0 and result.bound is not None for result in results),
+        "trucks": not has_trucks,
+        "open": not (one_input and varied),
+    }
+    shown = [k for k, name in enumerate(header) if not needless.get(name)]
+    header, *rows = ([row[k] for k in shown] for row in (header, *rows))
+    screen.table(header, rows, words={"instance", "status", "open"})

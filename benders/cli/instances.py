@@ -1,0 +1,112 @@
+"""`benders example`, `benders convert` and `benders generate`: the commands that write an instance."""
+
+from pathlib import Path
+from shlex import quote
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import benders
+from benders.cli import options
+from benders.cli.options import argument, number, option
+from benders.cli.paths import check_instance_output
+from benders.cli.process import holding_interrupts, unwinding_interrupts
+from benders.report.screen import Screen
+
+if TYPE_CHECKING:
+    from benders import Instance
+
+To = Annotated[
+    str | None, option("NAME", "Write json, dzn, csv (a folder) or xlsx. Guessed from the path if left out.")
+]
+
+
+def example(folder: Annotated[Path, argument("FOLDER", "Where to put it.")]) -> None:
+    """Write a small planner's case to edit."""
+    from benders.io.example import write_example
+
+    with holding_interrupts():
+        written = write_example(folder)
+    screen = Screen.output()
+    screen.say("Wrote one case, in each of the forms that can be read:")
+    screen.say("\n".join(f"  {path}" for path in written))
+    screen.say("Try:")
+    screen.say(f"  benders solve {quote(str(written[0]))} --output plan.xlsx --report plan.html", "bold")
+
+
+def convert(
+    source: options.Input,
+    output: Annotated[Path, argument("OUTPUT", "A .json, .xlsx or .dzn file, or a folder for CSV files.")],
+    to: To = None,
+    format: options.Format = None,
+    problem: options.Problem = None,
+    truck_cost: options.TruckCost = None,
+    truck_range: options.TruckRange = None,
+    capacity: options.Capacity = None,
+) -> None:
+    """Write an instance in another format."""
+    check_instance_output(output, source)
+    instance = benders.read(
+        source, format, problem, truck_cost=truck_cost, truck_range=truck_range, capacity=capacity
+    )
+    _save(instance, output, to)
+
+
+def generate(
+    recipe: Annotated[str, option("NAME", "paper (Fazel-Zarandi and Beck's), map or routing.")] = "paper",
+    clients: Annotated[int | None, option("COUNT", "40 by default.")] = None,
+    sites: Annotated[int | None, option("COUNT", "20 by default.")] = None,
+    seed: options.Seed = 0,
+    output: Annotated[
+        Path | None, option("PATH", "Where to write it, instead of JSON on stdout.", "--output", "-o")
+    ] = None,
+    to: To = None,
+    truck_cost: options.TruckCost = None,
+    truck_range: options.TruckRange = None,
+    base: Annotated[
+        Path | None, option("INPUT", "paper: build on this instance's costs, demands and capacities.")
+    ] = None,
+    format: options.Format = None,
+    capacity: options.Capacity = None,
+    correlated: Annotated[
+        bool | None,
+        typer.Option("--correlated/--uncorrelated", help="paper: whether trips follow costs, as by default."),
+    ] = None,
+    capacity_ratio: Annotated[
+        float | None, option("NUMBER", "routing: how tight the sites are.", parser=number)
+    ] = None,
+    travel_factor: Annotated[
+        float | None, option("NUMBER", "routing: how much travel weighs against opening.", parser=number)
+    ] = None,
+) -> None:
+    """Make a seeded instance by a paper's recipe, or a map."""
+    if base is None and (format is not None or capacity is not None):
+        raise benders.InputError("--format and --capacity say how to read --base, which is not given")
+    if output is not None:
+        check_instance_output(output, base)
+    elif to not in (None, "json"):
+        raise benders.InputError(f"--to {to} needs --output: only JSON is printed")
+    instance = benders.generate(
+        recipe,
+        clients=clients,
+        sites=sites,
+        seed=seed,
+        base=None if base is None else benders.read(base, format, capacity=capacity),
+        truck_range=truck_range,
+        truck_cost=truck_cost,
+        correlated=correlated,
+        capacity_ratio=capacity_ratio,
+        travel_factor=travel_factor,
+    )
+    if output is None:
+        Screen.output().write_data(instance.model_dump_json() + "\n")
+    else:
+        _save(instance, output, to)
+
+
+def _save(instance: "Instance", output: Path, format: str | None) -> None:
+    from benders.report.summary import size
+
+    with unwinding_interrupts():
+        benders.write(instance, output, format)
+    Screen.messages().say(f"Saved {output}: {size(instance)}", "dim")

@@ -1,0 +1,57 @@
+"""The arguments and options that several commands share."""
+
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+def number(text: str) -> int | float:
+    """A number exactly as it was typed."""
+    from benders.model.numbers import checked_amount
+
+    try:
+        return checked_amount(Decimal(text))
+    except InvalidOperation:
+        raise typer.BadParameter(f"expected a number such as 12.5, found {text!r}") from None
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+def option(metavar: str, help: str, *names: str, **settings: Any) -> Any:
+    """An option that takes a value, which the help calls `metavar`."""
+    return typer.Option(*names, metavar=metavar, help=help, **settings)
+
+
+def argument(metavar: str, help: str) -> Any:
+    """An argument, which the help calls `metavar`."""
+    return typer.Argument(metavar=metavar, help=help, show_default=False)
+
+
+Input = Annotated[Path, argument("INPUT", "The instance: a workbook, a folder of CSV files, JSON or .dzn.")]
+Format = Annotated[
+    str | None,
+    option("NAME", "json, dzn, csv, xlsx, diaz, holmberg or orlib. Guessed from the path if left out."),
+]
+Problem = Annotated[
+    str | None, option("NAME", "Read the input as fleet, single-source, multi-source or routing.")
+]
+TruckCost = Annotated[float | None, option("NUMBER", "Set the cost of a truck.", parser=number)]
+TruckRange = Annotated[float | None, option("NUMBER", "Set how far a truck drives in a day.", parser=number)]
+Capacity = Annotated[float | None, option("NUMBER", "Set the capacity of every site.", parser=number)]
+
+Method = Annotated[
+    str,
+    option(
+        "NAME",
+        "auto, or for fleet: columns, compact, paper, ip, greedy, tabu, search; single-source: columns, ip, "
+        "grasp, annealing, tabu, evolutive; multi-source: benders, ip, add-drop; routing: benders, ip, "
+        "rounding, tabu.",
+    ),
+]
+TimeLimit = Annotated[float | None, option("SECONDS", "Stop after this long, with the best plan so far.")]
+Gap = Annotated[float | None, option("FRACTION", "Stop once proven this close to the optimum: 0.01 is 1%.")]
+Threads = Annotated[int, option("COUNT", "How many cores one solve uses.")]
+Seed = Annotated[int, option("NUMBER", "The same seed gives the same outcome.")]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress and no notices.")]

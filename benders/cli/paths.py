@@ -1,0 +1,29 @@
+"""Checks on the files that a command will write, made before its work begins."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from pathlib import Path
+
+from benders.model.errors import InputError
+
+
+def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | None]) -> None:
+    """Raise `InputError` unless every output that is given can be written, and harms no other file."""
+    from benders.io.files import check_writable, same_file
+
+    wanted = [path for path in outputs if path is not None]
+    for path in wanted:
+        check_writable(path, filter(None, inputs))
+    for first, second in combinations(wanted, 2):
+        if same_file(first, second):
+            raise InputError(f"{second}: is named for two outputs; give each a file of its own")
+
+
+def check_instance_output(output: Path, source: Path | None) -> None:
+    """The same for an instance, which may go into a folder of CSV files."""
+    from benders.io.files import same_file
+
+    if not output.is_dir():
+        check_outputs([output], [source])
+    elif source is not None and same_file(output, source.parent if source.suffix == ".csv" else source):
+        raise InputError(f"{output}: is an input, and will not be overwritten; choose another name")

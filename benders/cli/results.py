@@ -1,0 +1,88 @@
+"""`benders verify` and `benders report`: the commands that take a saved result."""
+
+from pathlib import Path
+from typing import Annotated
+
+import benders
+from benders.cli import options
+from benders.cli.options import argument, option
+from benders.cli.paths import check_outputs
+from benders.cli.process import holding_interrupts
+from benders.model.errors import InputError, VerificationError
+from benders.report.screen import Screen
+
+Saved = Annotated[Path, argument("RESULT", "A result or a plan, as .json, .csv or .xlsx.")]
+
+
+def verify(
+    source: options.Input,
+    saved: Saved,
+    certificate: Annotated[Path | None, option("FILE", "The proof from `solve --certificate`.")] = None,
+    format: options.Format = None,
+    problem: options.Problem = None,
+    truck_cost: options.TruckCost = None,
+    truck_range: options.TruckRange = None,
+    capacity: options.Capacity = None,
+) -> None:
+    """Check a plan, its cost and its proof.
+
+    Lists every rule that the plan breaks. With a certificate, also checks that no plan costs less.
+    No solver takes part.
+    """
+    from benders.io.results import read_result
+
+    instance = benders.read(
+        source, format, problem, truck_cost=truck_cost, truck_range=truck_range, capacity=capacity
+    )
+    result = read_result(saved, instance)
+    proof = None if certificate is None else _read_certificate(certificate)
+    Screen.output().say(str(benders.verify(instance, result, proof)))
+
+
+def _read_certificate(path: Path) -> object:
+    """The parsed JSON. A file that is there but is no certificate proves nothing, so it fails the check."""
+    from benders.io import json_text
+
+    try:
+        parsed = json_text.load(path)
+    except InputError as error:
+        if not path.is_file():
+            raise
+        raise VerificationError(f"the certificate cannot be read: {error}") from None
+    if not isinstance(parsed, dict):
+        raise VerificationError(f"the certificate cannot be read: {path}: expected a JSON object")
+    return parsed
+
+
+def report(
+    source: options.Input,
+    saved: Saved,
+    output: Annotated[Path, option("FILE.html", "The page to write.", "--output", "-o")],
+    format: options.Format = None,
+    problem: options.Problem = None,
+    truck_cost: options.TruckCost = None,
+    truck_range: options.TruckRange = None,
+    capacity: options.Capacity = None,
+) -> None:
+    """Draw a saved result as a web page.
+
+    The page is one file that works offline: a map, each site's load, each truck's day and the costs.
+    """
+    from benders.io.files import write_atomically
+    from benders.io.results import read_result
+    from benders.report.page import render
+
+    check_outputs([output], [source, saved])
+    instance = benders.read(
+        source, format, problem, truck_cost=truck_cost, truck_range=truck_range, capacity=capacity
+    )
+    result = read_result(saved, instance)
+    if result.plan is not None:
+        try:
+            benders.verify(instance, result)
+        except VerificationError as error:
+            raise InputError(f"{saved}: does not fit {source}:\n{error}") from None
+    page = render(instance, result)
+    with holding_interrupts():
+        write_atomically(output, page)
+    Screen.messages().say(f"Saved {output}", "dim")

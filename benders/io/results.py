@@ -1,0 +1,76 @@
+"""Results as files: JSON, or a table with a row for each client."""
+
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from benders.io import json_text
+from benders.io.files import write_atomically
+from benders.model.errors import InputError, VerificationError
+from benders.model.instance import Instance
+from benders.model.judge import judge
+from benders.model.numbers import plain
+from benders.model.record import describe
+from benders.model.result import Plan, Result
+
+FORMATS = ["json", "csv", "xlsx"]
+
+
+def result_format(path: Path) -> str:
+    """The format that the name of an output asks for."""
+    if (format := path.suffix.lower().removeprefix(".")) in FORMATS:
+        return format
+    advice = "; for a page, use --report" if format in ("html", "htm") else ""
+    raise InputError(f"{path}: a result is saved as .json, .csv or .xlsx{advice}")
+
+
+def write_result(instance: Instance, result: Result, path: Path) -> None:
+    """Save a result in the format that its name asks for."""
+    format = result_format(path)
+    if format == "json":
+        write_atomically(path, result.model_dump_json(indent=2) + "\n")
+        return
+    from benders.io.plan_tables import plan_bytes
+
+    write_atomically(path, plan_bytes(instance, result, format))
+
+
+def read_result(path: Path, instance: Instance) -> Result:
+    """A saved result. A plan alone, as JSON or as a table, becomes a result that claims nothing more."""
+    if path.suffix.lower() in (".csv", ".xlsx"):
+        from benders.io.plan_tables import read_plan
+
+        return _claiming_nothing(instance, read_plan(path, instance))
+    data = json_text.load(path)
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: expected a JSON object with a plan")
+    if "sites" in data and "clients" in data:
+        raise InputError(f"{path}: is an instance, not a result")
+    for field in ("instance", "scenario", "fingerprint"):  # A line of a batch is a result too.
+        data.pop(field, None)
+    try:
+        if "sites" in data:
+            return _claiming_nothing(instance, Plan.model_validate(data))
+        return Result.model_validate({"problem": instance.problem} | data)
+    except ValidationError as error:
+        raise InputError(f"{path}: {describe(error)}") from None
+
+
+def read_start(path: Path, instance: Instance) -> Plan:
+    """The plan of a saved result, which must keep every rule of the instance."""
+    plan = read_result(path, instance).plan
+    if plan is None:
+        raise InputError(f"{path}: has no plan to start from")
+    try:
+        judge(instance, plan)
+    except VerificationError as error:
+        raise InputError(f"{path}: the starting plan does not fit this instance:\n{error}") from None
+    return plan
+
+
+def _claiming_nothing(instance: Instance, plan: Plan) -> Result:
+    try:
+        objective = plain(judge(instance, plan))
+    except VerificationError:  # Whoever checks the result will list the faults.
+        objective = None
+    return Result(problem=instance.problem, status="feasible", objective=objective, plan=plan)

@@ -1,0 +1,84 @@
+"""The progress of a solve: a log of the bound and the incumbent, and in a terminal a live last line."""
+
+import threading
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Self
+
+from benders.model.instance import Instance
+from benders.model.result import Iteration, percent
+from benders.report.screen import Screen, showing_notices
+from benders.report.summary import figure, size
+
+if TYPE_CHECKING:
+    from rich.status import Status
+
+# The log waits this many seconds between lines, or this fraction of the time so far if that is longer.
+LEAST_PAUSE, PAUSE_FRACTION = 0.2, 0.2
+
+_COLUMNS = "{:>8} {:>15} {:>15} {:>8}"
+
+
+class Progress:
+    """A context that shows the states given to `update`, and the library's notices."""
+
+    def __init__(self, screen: Screen, instance: Instance) -> None:
+        self.screen = screen
+        self.title: str | None = f"Solving {instance.name}: {size(instance)}"
+        self.latest: Iteration | None = None
+        self.logged: Iteration | None = None
+        self.live: Status | None = None
+        self._showing = threading.Lock()  # Notices come from the solver's thread.
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        self._cleanup.enter_context(showing_notices(self._notice))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._showing:
+            self._cleanup.close()
+            if self.latest is not None:
+                self._log(self.latest)
+                self.screen.say()
+
+    def update(self, state: Iteration) -> None:
+        """Take the current figures."""
+        with self._showing:
+            self._begin()
+            self.latest = state
+            pause = max(LEAST_PAUSE, PAUSE_FRACTION * state.seconds)
+            if self.logged is None or state.seconds - self.logged.seconds >= pause:
+                self._log(state)
+            if self.live is not None:
+                self.live.update(_line(state)[2:])  # The spinner takes two columns.
+
+    def _notice(self, text: str) -> None:
+        with self._showing:
+            self._begin()
+            self.screen.say(text)
+
+    def _begin(self) -> None:
+        """Say nothing until the solve is under way, so that a refusal is the only message."""
+        if self.title is None:
+            return
+        self.screen.say(self.title, "bold")
+        self.title = None
+        if self.screen.is_terminal:
+            self.live = self._cleanup.enter_context(self.screen.console.status("", refresh_per_second=8))
+
+    def _log(self, state: Iteration) -> None:
+        """Add a line to the log, if the figures have moved."""
+        before = (None, None) if self.logged is None else (self.logged.bound, self.logged.incumbent)
+        if (state.bound, state.incumbent) == before:
+            return
+        if self.logged is None:
+            self.screen.say(_COLUMNS.format("seconds", "bound", "incumbent", "gap"), "dim")
+        self.screen.say(_line(state), "dim")
+        self.logged = state
+
+
+def _line(state: Iteration) -> str:
+    bound, incumbent, gap = state.bound, state.incumbent, "-"
+    if bound is not None and incumbent is not None:
+        gap = percent((incumbent - bound) / incumbent if incumbent else 0)
+    return _COLUMNS.format(f"{state.seconds:.1f}", figure(bound), figure(incumbent), gap)
