@@ -1,0 +1,148 @@
+"""The map of a plan. Positions are percentages of the frame, so marks keep their size as it grows."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from benders.model.instance import Instance, Place
+from benders.model.matrices import EARTH_RADIUS_KM
+from benders.model.result import OpenSite
+
+PALETTE = [
+    "#2563c9",
+    "#e0701a",
+    "#16966b",
+    "#c8375b",
+    "#7d52c7",
+    "#0f9bb5",
+    "#a88408",
+    "#c653b0",
+    "#5f8f1f",
+    "#8c5a3c",
+]
+
+MARGIN = 0.06  # Of the places' extent, on each side.
+FLATTEST, TALLEST = 1.7, 1.2  # The frame's width over its height.
+MOST_UNUSED_LABELS = 25
+NOMINAL_WIDTH, LETTER_WIDTH, LINE_HEIGHT = 680, 7, 14  # In pixels, to keep labels apart.
+
+
+class Point(NamedTuple):
+    """From the left and from the top."""
+
+    x: float
+    y: float
+
+
+class Label(NamedTuple):
+    """Where a site's name goes: an offset from its mark in pixels, and which end of the text is there."""
+
+    dx: int
+    dy: int
+    anchor: str
+
+
+@dataclass(frozen=True)
+class Map:
+    """Where everything is. `scale` is a round distance, and the percentage of the width that it spans."""
+
+    aspect: float
+    sites: dict[str, Point]
+    clients: dict[str, Point]
+    scale: tuple[str, float]
+
+    def links(self, site: OpenSite) -> list[tuple[Point, Point, float]]:
+        """The legs of a site's route, or a spoke to each of its clients, with the share that it carries."""
+        home = self.sites[site.id]
+        if site.route:
+            stops = [home, *(self.clients[client] for client in site.route), home]
+            return [(start, end, 1) for start, end in pairwise(stops)]
+        return [(home, self.clients[client], (site.shares or {}).get(client, 1)) for client in site.served]
+
+    def labels(self, opened: list[str]) -> dict[str, Label]:
+        """A place for the name of each open site, and for those of the others where there is room."""
+        width, height = NOMINAL_WIDTH / 100, NOMINAL_WIDTH / self.aspect / 100
+        pixels = {id: (point.x * width, point.y * height) for id, point in self.sites.items()}
+        taken = [(pixels[id][0] - 8, pixels[id][1] - 8, 16, 16) for id in opened]
+        unused = [id for id in self.sites if id not in opened]
+        labels = {}
+        for id in opened + (unused if len(unused) <= MOST_UNUSED_LABELS else []):
+            (x, y), length = pixels[id], LETTER_WIDTH * len(id)
+            boxes = {
+                Label(11, 4, "start"): (x + 11, y - 7, length, LINE_HEIGHT),
+                Label(-11, 4, "end"): (x - 11 - length, y - 7, length, LINE_HEIGHT),
+                Label(0, -13, "middle"): (x - length / 2, y - 24, length, LINE_HEIGHT),
+                Label(0, 22, "middle"): (x - length / 2, y + 10, length, LINE_HEIGHT),
+            }
+            inside = [label for label, box in boxes.items() if 0 <= box[0] <= NOMINAL_WIDTH - length]
+            free = [label for label in inside if not any(_overlap(boxes[label], box) for box in taken)]
+            if free or id in opened:
+                labels[id] = (free or inside or list(boxes))[0]
+                taken.append(boxes[labels[id]])
+        return labels
+
+
+def draw_map(instance: Instance) -> Map | None:
+    """The map, if every site and client has a position."""
+    if instance.coordinates is None:
+        return None
+    places = [*instance.sites, *instance.clients]
+    geographic = instance.coordinates == "geographic"
+    flat = _projected(places) if geographic else [(place.x or 0, place.y or 0) for place in places]
+    (west, east), (south, north) = ((min(axis), max(axis)) for axis in zip(*flat, strict=True))
+    width, height = (east - west) * (1 + 2 * MARGIN), (north - south) * (1 + 2 * MARGIN)
+    if max(width, height) < 1e-9:  # All are in one place.
+        width = height = 1
+    width, height = max(width, height * TALLEST), max(height, width / FLATTEST)
+    points = [
+        Point(
+            round(50 + 100 * (x - (west + east) / 2) / width, 2),
+            round(50 - 100 * (y - (south + north) / 2) / height, 2),
+        )
+        for x, y in flat
+    ]
+    distance = round_step(width / 8)
+    return Map(
+        aspect=round(width / height, 4),
+        sites={site.id: point for site, point in zip(instance.sites, points, strict=False)},
+        clients={
+            c.id: point for c, point in zip(instance.clients, points[len(instance.sites) :], strict=True)
+        },
+        scale=(f"{distance:,.12g}{' km' * geographic}", round(100 * distance / width, 2)),
+    )
+
+
+def colours(opened: list[str], map: Map | None) -> dict[str, str]:
+    """A colour for each open site. Where they must repeat, sites of one colour are kept far apart."""
+    chosen: dict[str, str] = {}
+    for number, id in enumerate(opened):
+        if map is None or number < len(PALETTE):
+            chosen[id] = PALETTE[number % len(PALETTE)]
+            continue
+        nearest = dict.fromkeys(PALETTE, math.inf)
+        for other, colour in chosen.items():
+            nearest[colour] = min(nearest[colour], math.dist(map.sites[id], map.sites[other]))
+        chosen[id] = max(nearest, key=nearest.__getitem__)
+    return chosen
+
+
+def round_step(least: float) -> float:
+    """The smallest of ..., 1, 2, 5, 10, 20, ... that is at least `least`."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+
+
+def _projected(places: list[Place]) -> list[tuple[float, float]]:
+    """Kilometres east and north, true to scale at the middle latitude."""
+    latitudes, longitudes = [place.lat or 0 for place in places], [place.lon or 0 for place in places]
+    across_date_line = [longitude % 360 for longitude in longitudes]
+    longitudes = min(longitudes, across_date_line, key=lambda values: round(max(values) - min(values), 6))
+    degree = math.radians(EARTH_RADIUS_KM)
+    narrowing = math.cos(math.radians((min(latitudes) + max(latitudes)) / 2))
+    return [(lon * degree * narrowing, lat * degree) for lon, lat in zip(longitudes, latitudes, strict=True)]
+
+
+def _overlap(first: tuple[float, ...], second: tuple[float, ...]) -> bool:
+    """Whether two boxes of left, top, width and height meet."""
+    return all(first[k] < second[k] + second[k + 2] and second[k] < first[k] + first[k + 2] for k in (0, 1))
