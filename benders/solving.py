@@ -71,7 +71,7 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, found {type(instance).__name__}: use benders.read first")
-    _check_options(time_limit, gap, threads, seed)
+    check_options(time_limit, gap, threads, seed)
     chosen = _choose(instance.problem, method, certificate)
     module, function = chosen.entry.split(":")
     entry = getattr(import_module(f"benders.{module}"), function)
@@ -107,7 +107,8 @@ def solve(
     return _result(instance, run, run.method or method, reason)
 
 
-def _check_options(time_limit: object, gap: object, threads: object, seed: object) -> None:
+def check_options(time_limit: object, gap: object, threads: object, seed: object) -> None:
+    """Raise `InputError` for an option of `solve` that makes no sense."""
     if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
         raise InputError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
     if gap is not None and not (isinstance(gap, Real) and 0 <= float(gap) <= 1):
