@@ -13,7 +13,7 @@ from benders.model.solution import Solution, from_groups
 Sites = tuple[int, ...]
 Routes = Mapping[int, Sequence[int]]  # Each site's clients, in the order of the route.
 
-LARGEST_SUBSET_SUM = 10**9  # Clients times capacity, beyond which a site's loads are not enumerated.
+LARGEST_SUBSET_SUM = 10**8  # Numbers times their limit.
 
 
 class Network(NamedTuple):
@@ -71,17 +71,21 @@ def network_of(data: Arrays) -> Network:
 
 def usable_capacity(data: Arrays) -> Ints:
     """For each site, the largest load within its capacity that some of its clients add up to."""
-    usable = data.capacity.copy()
-    for site, capacity in enumerate(data.capacity.tolist()):
-        demands = data.demand[data.allowed[site]].tolist()
-        if sum(demands) <= capacity:
-            usable[site] = sum(demands)
-        elif capacity * len(demands) * data.sites <= LARGEST_SUBSET_SUM:
-            loads, within = 1, (2 << capacity) - 1  # Bit q says that a load of q can be made.
-            for demand in demands:
-                loads |= (loads << demand) & within
-            usable[site] = loads.bit_length() - 1
-    return usable
+    sites = zip(data.allowed, data.capacity.tolist(), strict=True)
+    return np.array([largest_sum(data.demand[allowed].tolist(), most) for allowed, most in sites], np.int64)
+
+
+def largest_sum(numbers: Sequence[int], most: int) -> int:
+    """The largest sum of some of the numbers up to `most`, or `most` itself if that is too much work."""
+    if sum(numbers) <= most or most * len(numbers) > LARGEST_SUBSET_SUM:
+        return min(sum(numbers), most)
+    sums, within = 1, (2 << most) - 1  # Bit q says that q can be made.
+    for number in numbers:
+        if number <= most:
+            sums |= (sums << number) & within
+        if sums >> most:
+            break
+    return sums.bit_length() - 1
 
 
 def opened_with(data: Arrays, working: Collection[int]) -> list[int] | None:

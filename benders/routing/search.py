@@ -19,8 +19,8 @@ from benders.routing.stops import (
     insert,
     overload_change,
     remove,
-    route_cost,
     stops_of,
+    totals,
 )
 
 NEIGHBOURS = 40
@@ -95,10 +95,7 @@ def _anneal(
             count = _ruin(network, neighbours, trial, home, removed)
             _shuffle(network, removed[:count])
             _recreate(network, trial, removed[:count], price)
-        cost, overload = 0.0, 0
-        for route in range(len(trial.count)):
-            cost += route_cost(network, trial, route)
-            overload += max(0, trial.load[route] - network.capacity[route])
+        cost, overload = totals(network, trial)
         if overload == 0 and cost < best_cost:
             best_cost = cost
             copy_stops(trial, best)

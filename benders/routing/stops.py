@@ -63,6 +63,16 @@ def route_cost(network: Network, stops: Stops, route: int) -> float:
 
 
 @helper
+def totals(network: Network, stops: Stops) -> tuple[float, int]:
+    """The cost of all the routes, and how far they are over their capacities."""
+    cost, overload = 0.0, 0
+    for route in range(len(stops.count)):
+        cost += route_cost(network, stops, route)
+        overload += max(0, stops.load[route] - network.capacity[route])
+    return cost, overload
+
+
+@helper
 def cheapest_insertion(network: Network, stops: Stops, route: int, client: int) -> tuple[float, int]:
     """The least that the client adds to the route's cost, and at which position."""
     count, service = stops.count[route], network.service[route, client]

@@ -21,13 +21,13 @@ from benders.routing.master import Cut, SetCut
 from benders.routing.network import Network, Routes, Sites, opened_with, routes_of
 from benders.routing.partition import cheapest_partition
 from benders.routing.search import Search
-from benders.routing.walks import MOST_CLIENTS, WalkBound
+from benders.routing.walks import COARSE, FINE, MOST_CLIENTS, WalkBound
 from benders.subproblems.tour import cheapest_routes
 
 Finding = Verdict[Routes | None, Cut]
 
 SEARCH_ROUNDS = 100  # For each client, in a set's first search.
-ASCENT_STEPS = 60
+COARSE_STEPS, FINE_STEPS, LATER_STEPS = 40, 10, 40  # Of the ascent to the walk bound.
 FIRST_PATHS, MOST_PATHS = 2**16, 2**22  # The most take 200 MB.
 STEPS_A_PATH = 200  # What the partition may spend, for each path that a listing may.
 FIRST_MARGIN, WIDER = 0.005, 1.4
@@ -84,13 +84,15 @@ class _Inquiry:
 
         paths = FIRST_PATHS
         if len(self.network.demand) <= MOST_CLIENTS:
-            self._climb(ASCENT_STEPS)
+            self._climb(COARSE_STEPS, COARSE)
+            yield self._finding()
+            self._climb(FINE_STEPS, FINE)
             yield self._finding()
             while paths <= MOST_PATHS:
                 self._list(paths)
                 yield self._finding()
                 self._search(paths // FIRST_PATHS)
-                self._climb(ASCENT_STEPS)
+                self._climb(LATER_STEPS, FINE)
                 yield self._finding()
                 paths *= 4
 
@@ -113,11 +115,11 @@ class _Inquiry:
         rounds = effort * SEARCH_ROUNDS * min(len(self.network.demand), 100)
         self.routes = self.check.search(self.sites, start, rounds) or self.routes
 
-    def _climb(self, steps: int) -> None:
+    def _climb(self, steps: int, cells: int) -> None:
         """Raise the walk bound."""
         first = self.prizes is None
         start = self.check.prizes if self.prizes is None else self.prizes
-        walks = WalkBound(self.network)
+        walks = WalkBound(self.network, cells)
         ascent = Ascent(walks, start, self.check.search.leg * (1.0 if first else 0.2))
         ascent.climb(steps, self.most + 0.01, self.run.stopped)
         self.prizes = self.check.prizes = ascent.multipliers

@@ -18,7 +18,7 @@ from benders.routing.stops import SITE
 MOST_CLIENTS = 63  # A set of clients is the bits of one integer.
 NEIGHBOURHOOD = 8
 LABELS = 8  # Ways to finish that are kept for each load and client.
-CELLS_A_CLIENT = 24  # The mean weight above which demands are coarsened.
+COARSE, FINE = 5, 24  # The mean weight of a client, at most. Time grows in step with it.
 
 
 class Walks(NamedTuple):
@@ -46,8 +46,8 @@ class Scales(NamedTuple):
 class WalkBound:
     """The relaxation for all the sites of a network. It holds the tables of its latest prizes."""
 
-    def __init__(self, network: Network) -> None:
-        self.network, self.scales = network, _scales(network)
+    def __init__(self, network: Network, cells: int = FINE) -> None:
+        self.network, self.scales = network, _scales(network, cells)
         shapes = [(heaviest + 1, len(network.demand), LABELS) for heaviest in self.scales.heaviest]
         self.walks = [Walks(np.empty(s), np.empty(s, np.int64), np.empty(s, np.int64)) for s in shapes]
         self.best = np.zeros(len(shapes))  # Each site's least cost less prizes.
@@ -60,9 +60,11 @@ class WalkBound:
         return float(prizes.sum() + self.best.sum()), missing
 
 
-def _scales(network: Network) -> Scales:
+def _scales(network: Network, cells: int) -> Scales:
     clients = len(network.demand)
-    cell = max(1, -(-int(network.demand.sum()) // (CELLS_A_CLIENT * clients)))
+    cell = max(1, -(-int(network.demand.sum()) // (cells * clients)))
+    if len(network.capacity) == 1:  # The one route takes everyone, so it is enough to count them.
+        cell = int(network.demand.max()) + 1
     # Weights are rounded down, so that every true route fits. A weight of 0 would let a walk circle for
     # ever: it counts as 1, and every site gets that much more room.
     weight = np.maximum(1, network.demand // cell)
