@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from benders.fleet.search.lean import helper, kernel
+from benders.fleet.lean import helper, kernel
 from benders.fleet.search.clients import chance, client_near, overload, recreate, step
 from benders.fleet.search.sites import choose_greedily, draw_move, restore, save, shut_idle_sites, toggle
 from benders.fleet.search.state import NOWHERE, STAGES, State

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from benders.fleet.search.lean import helper
+from benders.fleet.lean import helper
 from benders.fleet.search.state import FORBIDDEN, NOWHERE, State
 
 MOST_REMOVED = 8  # By one step, not counting the rest of the last truck.

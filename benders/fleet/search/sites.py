@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from benders.fleet.search.lean import helper
+from benders.fleet.lean import helper
 from benders.fleet.search.clients import chance, client_near, lift, place, remove, set_open
 from benders.fleet.search.state import FORBIDDEN, NOWHERE, State
 
