@@ -37,7 +37,7 @@ def require_costs_fit(data: Arrays, method: str) -> None:
 
 
 def coarsened(weights: Ints, room: Ints | int) -> tuple[Ints, Ints]:
-    """Rows of weights and the room of each, rounded down to `HEAVIEST`. What fitted in its room still fits."""
+    """Rows of weights and the room of each, rounded down to `HEAVIEST`. What fitted still fits."""
     step = np.maximum(1, -(-np.asarray(room) // HEAVIEST))
     return weights // step[..., None], room // step
 
