@@ -3,8 +3,10 @@
 import csv
 import json
 import os
+import tempfile
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -36,6 +38,15 @@ class Case:
     load: Callable[[], Any] = field(compare=False)
     optimum: float | None = None
     path: Path | None = None
+
+    @contextmanager
+    def file(self) -> Iterator[Path]:
+        """The instance as a file, for another program to read."""
+        with tempfile.TemporaryDirectory() as folder:
+            if (path := self.path) is None:
+                path = Path(folder) / "instance.json"
+                path.write_text(self.load().model_dump_json(), encoding="utf-8")
+            yield path
 
 
 @dataclass(frozen=True, kw_only=True)

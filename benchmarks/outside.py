@@ -7,7 +7,6 @@ import os
 import shlex
 import subprocess
 import sys
-import tempfile
 from functools import partial
 from pathlib import Path
 
@@ -31,10 +30,7 @@ def _call(command: str, job: Job) -> Outcome:
     # `python` means this interpreter, and a baseline in a read-only folder still compiles only once.
     search_path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)])
     variables = {"NUMBA_CACHE_DIR": str(BUILD / "baseline-cache"), **os.environ, "PATH": search_path}
-    with tempfile.TemporaryDirectory() as folder:
-        if (path := job.case.path) is None:
-            path = Path(folder) / "instance.json"
-            path.write_text(job.case.load().model_dump_json(), encoding="utf-8")
+    with job.case.file() as path:
         words = [*shlex.split(command), str(path), f"{job.limit:g}"]
         printed = subprocess.check_output(
             words, env=variables, text=True, timeout=job.limit + START_UP_SECONDS

@@ -37,6 +37,11 @@ class Record(Outcome):
         return self.status in ("optimal", "infeasible")
 
     @property
+    def gap(self) -> float | None:
+        """`(objective - bound) / objective`."""
+        return None if self.bound is None or not self.objective else 1 - self.bound / self.objective
+
+    @property
     def time(self) -> float:
         """The seconds that count: a run that hit its limit counts at the limit."""
         return self.limit if self.hit_limit else self.seconds
@@ -159,6 +164,14 @@ def speed_up(slow: Sequence[Record], fast: Sequence[Record]) -> Ratio | None:
         return None
     mean = statistics.geometric_mean(max(a.time, 1e-3) / max(b.time, 1e-3) for a, b in pairs)
     return Ratio(mean, any(a.hit_limit for a, _ in pairs), any(b.hit_limit for _, b in pairs))
+
+
+def total_ratio(slow: Sequence[Record], fast: Sequence[Record]) -> Ratio | None:
+    """The first solver's total time over the second's, on the cases that both have run."""
+    if not (pairs := paired(slow, fast)):
+        return None
+    ratio = sum(a.time for a, _ in pairs) / max(sum(b.time for _, b in pairs), 1e-3)
+    return Ratio(ratio, any(a.hit_limit for a, _ in pairs), any(b.hit_limit for _, b in pairs))
 
 
 def mean(values: Iterable[float | None]) -> float | None:
