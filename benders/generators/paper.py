@@ -15,7 +15,7 @@ def paper_instance(
 ) -> Instance:
     """`base` with half as much capacity again, trucks, and trips of 10 to 50.
 
-    A correlated trip is the pair's cost scaled to 15..45, give or take 5. An uncorrelated one is drawn evenly.
+    A correlated trip is the pair's cost scaled to 15..45, give or take 5. Any other is drawn evenly.
     """
     if base.problem == "routing":
         raise InputError("the base needs a cost for each client and site: read it as single-source")

@@ -1,5 +1,6 @@
 """MiniZinc data for the fleet problem, with the names of the published CDCPLP model."""
 
+import logging
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -138,6 +139,8 @@ def render(instance: Instance) -> str:
     if rules := _rules_beyond_dzn(instance):
         raise InputError(f"a .dzn file cannot hold {'; '.join(rules)}. Use JSON, a CSV folder or a workbook")
     assert instance.truck is not None
+    if losses := _losses(instance):
+        logging.getLogger("benders").info("A .dzn file keeps the optimum, but not %s.", "; ".join(losses))
     too_far = int(exact(instance.truck.range)) + 1
     closed = [site.status == "closed" for site in instance.sites]
     cost = cost_matrix(instance)
@@ -173,3 +176,18 @@ def _rules_beyond_dzn(instance: Instance) -> list[str]:
         "max_sites": instance.max_sites is not None and instance.max_sites < len(sites),
     }
     return [rule for rule, present in rules.items() if present]
+
+
+def _losses(instance: Instance) -> list[str]:
+    places = [*instance.sites, *instance.clients]
+    numbered = [f"S{j + 1}" for j in range(len(instance.sites))]
+    numbered += [f"C{i + 1}" for i in range(len(instance.clients))]
+    matrices = [*(instance.cost or []), *(instance.distance or [])]
+    barred = any(None in row for row in matrices) or any(site.status == "closed" for site in instance.sites)
+    losses = {
+        "the ids, which become S1, S2, ... and C1, C2, ...": [place.id for place in places] != numbered,
+        "the coordinates": any(place.x is not None or place.lat is not None for place in places),
+        "the travel matrix": instance.travel is not None,
+        "forbidden pairs and closed sites, which become trips beyond the truck's range": barred,
+    }
+    return [loss for loss, present in losses.items() if present]

@@ -7,6 +7,7 @@ from pathlib import Path
 from benders.io import diaz, dzn, holmberg, json_text, orlib
 from benders.io.bare_numbers import BareNumbers
 from benders.io.case import Case
+from benders.io.files import check_writable, write_atomically, writing
 from benders.io.options import Options
 from benders.io.text import read_text, reading
 from benders.model.errors import InputError
@@ -15,6 +16,7 @@ from benders.model.numbers import show
 from benders.model.record import unknown_name
 
 FORMATS = ["json", "dzn", "csv", "xlsx", "diaz", "holmberg", "orlib"]
+WRITTEN_FORMATS = FORMATS[:4]
 
 _SUFFIXES = {".json": "json", ".dzn": "dzn", ".xlsx": "xlsx", ".xlsm": "xlsx", ".csv": "csv", ".tsv": "csv"}
 _BARE = {"diaz": diaz.parse, "holmberg": holmberg.parse, "orlib": orlib.parse}
@@ -70,6 +72,69 @@ def read(
         return options.instance({"name": name.encode(errors="replace").decode(), **case})
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def write(instance: Instance, path: str | PathLike[str], format: str | None = None) -> None:
+    """Write an instance, so that reading it back gives the same optimum.
+
+    Parameters
+    ----------
+    instance
+        The case to write.
+    path
+        The file, or for CSV the folder.
+    format
+        `json`, `csv`, `xlsx` or `dzn`. By default the path's suffix says which, and no suffix means `csv`.
+
+    Raises
+    ------
+    InputError
+        If the path cannot be written, or the format cannot hold a rule of the instance.
+    """
+    path = _as_path(path)
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, found {type(instance).__name__}")
+    format = format or _format_to_write(path)
+    if format not in WRITTEN_FORMATS:
+        raise InputError(f"{path}: cannot be written as {format}, only as {', '.join(WRITTEN_FORMATS)}")
+    if format == "csv":
+        from benders.io.tables.writer import write_folder
+
+        write_folder(instance, path)
+        return
+    check_writable(path)
+    try:
+        content = _content(instance, format)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    write_atomically(path, content)
+
+
+def source_files(path: str | PathLike[str]) -> list[Path]:
+    """The files that `read` takes an instance from: the file itself, or a folder's tables."""
+    if not (path := _as_path(path)).is_dir():
+        return [path]
+    from benders.io.tables.csv_files import table_files
+
+    return table_files(path)
+
+
+def _format_to_write(path: Path) -> str:
+    with writing(path):
+        if path.is_dir() or not path.suffix:
+            return "csv"
+    if (format := path.suffix.lower()[1:]) not in ("json", "xlsx", "dzn"):
+        raise InputError(f"{path}: end the name in .json, .xlsx or .dzn, or name a folder for CSV files")
+    return format
+
+
+def _content(instance: Instance, format: str) -> str | bytes:
+    if format == "xlsx":
+        from benders.io.tables.workbook import workbook_bytes
+        from benders.io.tables.writer import to_tables
+
+        return workbook_bytes(to_tables(instance))
+    return dzn.render(instance) if format == "dzn" else json_text.render(instance.model_dump())
 
 
 def _as_path(path: object) -> Path:

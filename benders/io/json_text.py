@@ -47,6 +47,20 @@ def parse(path: Path, text: str) -> object:
         raise InputError(f"{place(path, text, offset)}: {cause}") from None
 
 
+def render(members: dict[str, Any]) -> str:
+    """An object as text that is easy to edit: a line for each member, and for each item of a list."""
+    compact = json.JSONEncoder(ensure_ascii=False).encode
+
+    def spread(value: object) -> str:
+        if not isinstance(value, list) or not value:
+            return compact(value)
+        return "[\n    " + ",\n    ".join(map(compact, value)) + "\n  ]"
+
+    return (
+        "{\n" + ",\n".join(f"  {compact(name)}: {spread(value)}" for name, value in members.items()) + "\n}\n"
+    )
+
+
 def _check_nesting(path: Path, text: str) -> None:
     depth = 0
     for token in _STRUCTURE.finditer(text):

@@ -17,6 +17,14 @@ MOST_PAIRS = 10_000_000
 Problem = Literal["fleet", "single-source", "multi-source", "routing"]
 Rows = list[list[int | float | None]]
 
+# What each problem needs, as given or from coordinates.
+NEEDED_MATRICES = {
+    "fleet": ("cost", "distance"),
+    "single-source": ("cost",),
+    "multi-source": ("cost",),
+    "routing": ("travel",),
+}
+
 
 def _checked_row(row: Any) -> list[int | float | None]:
     if not isinstance(row, list | tuple | np.ndarray):
@@ -168,8 +176,7 @@ class Instance(Record):
     def _missing_data(self) -> Iterator[str]:
         if self.problem == "fleet" and self.truck is None:
             yield "truck: is missing; a fleet problem needs a truck's cost and range"
-        needed = {"fleet": ["cost", "distance"], "routing": ["travel"]}.get(self.problem, ["cost"])
-        for name in needed:
+        for name in NEEDED_MATRICES[self.problem]:
             if getattr(self, name) is None and self.coordinates is None:
                 yield f"{name}: is missing; give it, or give every site and client x and y, or lat and lon"
 
