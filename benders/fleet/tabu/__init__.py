@@ -1,0 +1,1 @@
+"""The constructive method and the nested tabu search of Albareda-Sambola, Fernández and Laporte (2009)."""
