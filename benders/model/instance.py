@@ -3,14 +3,19 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field, PlainValidator, ValidationError, model_validator
 
+from benders.model import frames
 from benders.model.errors import InputError
-from benders.model.numbers import LARGEST, Amount, Count, Signed, checked_amount
+from benders.model.numbers import LARGEST, Amount, Count, Signed, checked_amount, show
 from benders.model.record import Id, Record, describe
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 MOST_PAIRS = 10_000_000
 
@@ -58,6 +63,9 @@ class Place(Record):
     y: Signed | None = _optional()
     lat: Signed | None = _optional()
     lon: Signed | None = _optional()
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        return iter(self.model_dump().items())  # Without the fields that have their defaults.
 
     @model_validator(mode="after")
     def _check_position(self) -> Self:
@@ -143,6 +151,100 @@ class Instance(Record):
         with _as_input_error():
             return super().model_validate_json(json_data, **options)
 
+    @classmethod
+    def from_arrays(
+        cls,
+        *,
+        demand: ArrayLike,
+        capacity: ArrayLike,
+        opening_cost: ArrayLike,
+        cost: ArrayLike | None = None,
+        distance: ArrayLike | None = None,
+        travel: ArrayLike | None = None,
+        client_ids: ArrayLike | None = None,
+        site_ids: ArrayLike | None = None,
+        client_xy: ArrayLike | None = None,
+        site_xy: ArrayLike | None = None,
+        status: ArrayLike | None = None,
+        max_trucks: ArrayLike | None = None,
+        **settings: Any,
+    ) -> Self:
+        """An instance from NumPy arrays or lists.
+
+        Parameters
+        ----------
+        demand
+            A number for each client.
+        capacity, opening_cost, status, max_trucks
+            A value for each site.
+        cost, distance, travel
+            The matrices. NaN, infinity, `None` or a masked entry forbids the pair.
+        client_ids, site_ids
+            C1, C2, ... and S1, S2, ... by default.
+        client_xy, site_xy
+            Planar coordinates, in two columns.
+        **settings
+            `truck_cost`, `truck_range`, and any other field, such as `problem` or `max_sites`.
+        """
+        columns = {
+            "capacity": capacity,
+            "opening_cost": opening_cost,
+            "status": status,
+            "max_trucks": max_trucks,
+        }
+        matrices = {"cost": cost, "distance": distance, "travel": travel}
+        return cls(
+            sites=frames.array_records("S", site_ids, site_xy, **columns),
+            clients=frames.array_records("C", client_ids, client_xy, demand=demand),
+            **{name: frames.array_matrix(name, values) for name, values in matrices.items()},
+            **_with_truck(settings),
+        )
+
+    @classmethod
+    def from_frames(
+        cls, sites: "DataFrame", clients: "DataFrame", pairs: "DataFrame | None" = None, **settings: Any
+    ) -> Self:
+        """An instance from pandas data frames, with the columns of the planner's tables.
+
+        Parameters
+        ----------
+        sites, clients
+            A row for each. The ids are the column `id`, or else the index. Other columns are ignored.
+        pairs
+            The columns `client`, `site`, `cost` and, for `fleet`, `distance`. A missing pair is forbidden.
+        **settings
+            In place of `pairs`, the frames `cost`, `distance` or `travel`, labelled by id, in which NaN
+            forbids a pair. Also `truck_cost`, `truck_range`, and any other field, such as `problem`.
+        """
+        site_records = frames.frame_records("sites", sites, Site.model_fields)
+        client_records = frames.frame_records("clients", clients, Client.model_fields)
+        across, down = ([str(record.get("id")) for record in of] for of in (site_records, client_records))
+        matrices = {} if pairs is None else frames.pair_matrices(pairs, down, across)
+        for name in ("cost", "distance", "travel"):
+            if (frame := settings.pop(name, None)) is not None:
+                if name in matrices:
+                    raise InputError(f"{name}: is in pairs too; give one of the two")
+                sides = (across + down,) * 2 if name == "travel" else (down, across)
+                matrices[name] = frames.frame_matrix(name, frame, *sides)
+        return cls(sites=site_records, clients=client_records, **matrices, **_with_truck(settings))
+
+    def to_frames(self) -> dict[str, "DataFrame"]:
+        """`sites`, `clients` and each matrix as a frame, as `from_frames` takes them. Needs pandas."""
+        return frames.instance_frames(self)
+
+    def __repr__(self) -> str:
+        facts = [self.problem, f"clients={len(self.clients)}", f"sites={len(self.sites)}"]
+        if self.problem == "fleet" and self.truck is not None:
+            facts += [f"truck_{name}={show(value)}" for name, value in self.truck]
+        facts += [
+            f"{name}={value}"
+            for name in ("min_sites", "max_sites")
+            if (value := getattr(self, name)) is not None
+        ]
+        return f"<Instance {self.name!r}: {', '.join(facts)}>"
+
+    __str__ = __repr__
+
     @model_validator(mode="after")
     def _check_whole(self) -> Self:
         if faults := [*self._id_faults(), *self._shape_faults(), *self._missing_data()]:
@@ -175,7 +277,7 @@ class Instance(Record):
 
     def _missing_data(self) -> Iterator[str]:
         if self.problem == "fleet" and self.truck is None:
-            yield "truck: is missing; a fleet problem needs a truck's cost and range"
+            yield "truck: is missing; a fleet problem needs a truck's cost and range, unlike the others"
         for name in NEEDED_MATRICES[self.problem]:
             if getattr(self, name) is None and self.coordinates is None:
                 yield f"{name}: is missing; give it, or give every site and client x and y, or lat and lon"
@@ -187,6 +289,18 @@ class Instance(Record):
         if all(place.x is not None for place in places):
             return "planar"
         return "geographic" if all(place.lat is not None for place in places) else None
+
+
+def _with_truck(settings: dict[str, Any]) -> dict[str, Any]:
+    """The settings, with `truck_cost` and `truck_range` made into the field `truck`."""
+    truck = {
+        part: value
+        for part in ("cost", "range")
+        if (value := settings.pop(f"truck_{part}", None)) is not None
+    }
+    if truck and settings.get("truck") is not None:
+        raise InputError("give either truck, or truck_cost and truck_range")
+    return {**settings, "truck": truck} if truck else settings
 
 
 @contextmanager

@@ -1,0 +1,97 @@
+"""A small set of clients and limits that conflict, where no count explains why there is no plan."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+import numpy as np
+
+from benders.diagnosis.feasibility import MAX_SITES, TRAVEL, Limit, binding_limits, proven_impossible
+from benders.diagnosis.wording import length_unit, listed, named
+from benders.engine.run import Run
+from benders.model.arrays import Arrays
+from benders.model.instance import Instance
+from benders.model.numbers import show
+from benders.model.solution import Solution
+
+SECONDS_WITHOUT_A_LIMIT, MOST_SECONDS = 10, 60
+LEAST_SECONDS = 1  # With less, loading CP-SAT could overrun the time limit.
+
+Item = TypeVar("Item")
+
+
+def explain(instance: Instance, data: Arrays, run: Run[Solution]) -> str:
+    """Clients and limits that no plan meets together, for an instance that is proven infeasible.
+
+    The set starts as the whole instance, and loses a part only once the rest is proven to conflict
+    without it. So it is true whenever time runs out, and given time, no member can be left out.
+    """
+    cap = SECONDS_WITHOUT_A_LIMIT if math.isinf(run.time_limit) else MOST_SECONDS
+    deadline = run.seconds + min(cap, 0.9 * run.seconds_left) * (run.seconds_left >= LEAST_SECONDS)
+
+    def stop() -> bool:
+        return run.stopped() or run.seconds >= deadline
+
+    def conflict(clients: list[int]) -> bool:
+        return proven_impossible(data, clients, binding_limits(data, clients), stop)
+
+    # The clients with the fewest sites and the most demand are the likeliest to conflict.
+    clients = np.lexsort((-data.demand, data.allowed.sum(axis=0))).tolist()
+    prefixes = (clients[: 2**power] for power in range(1, (len(clients) - 1).bit_length()))
+    clients = sorted(_shrunk(next(filter(conflict, prefixes), clients), conflict, stop))
+    limits = _shrunk(
+        binding_limits(data, clients), lambda few: proven_impossible(data, clients, few, stop), stop
+    )
+    # Fewer limits never make a client dispensable, so the clients need no second pass.
+    return _described(instance, data, clients, limits)
+
+
+def _shrunk(
+    items: list[Item], conflict: Callable[[list[Item]], bool], stop: Callable[[], bool]
+) -> list[Item]:
+    """Drop ever smaller runs of items, from the end, while what is left still conflicts."""
+    length = len(items)
+    while length > 1 and not stop():
+        length = (length + 1) // 2
+        for end in range(len(items), 0, -length):
+            if not stop() and (rest := items[: max(0, end - length)] + items[end:]) and conflict(rest):
+                items = rest
+    return items
+
+
+def _described(instance: Instance, data: Arrays, clients: list[int], limits: list[Limit]) -> str:
+    loaded = any(limit.kind == "capacity" for limit in limits)
+    chosen = [instance.clients[i] for i in clients]
+    names = [f"{client.id} (demand {show(client.demand)})" if loaded else client.id for client in chosen]
+    served = "cannot be served" if len(clients) == 1 else "cannot all be served"
+    lines = [f"{named('client', names)} {served} within these limits: {'; '.join(_limits(instance, limits))}"]
+
+    by_sites: dict[bytes, list[int]] = {}
+    for i in clients:
+        if not data.allowed[:, i].all():
+            by_sites.setdefault(data.allowed[:, i].tobytes(), []).append(i)
+    for group in list(by_sites.values())[:5]:
+        sites = [instance.sites[j].id for j in np.flatnonzero(data.allowed[:, group[0]])]
+        lines.append(f"{listed([instance.clients[i].id for i in group])} can use only {named('site', sites)}")
+    if len(by_sites) > 5:
+        lines.append("others among them are also kept to some of the sites")
+    return "\n".join(lines)
+
+
+def _limits(instance: Instance, limits: list[Limit]) -> Iterator[str]:
+    capacity, max_trucks, required = (
+        [instance.sites[j] for of, j in limits if of == kind and j is not None]
+        for kind in ("capacity", "max_trucks", "required")
+    )
+    if capacity:
+        yield f"the capacity of {listed([f'{site.id} ({show(site.capacity)})' for site in capacity])}"
+    if max_trucks and instance.truck:
+        fleets = listed([f"{site.id} ({site.max_trucks})" for site in max_trucks])
+        truck_range = show(instance.truck.range) + length_unit(instance)
+        yield f"max_trucks at {fleets}, with a truck range of {truck_range}"
+    if MAX_SITES in limits:
+        yield f"max_sites of {instance.max_sites}"
+    if required:
+        yield f"the {named('required site', [site.id for site in required])}"
+    if TRAVEL in limits:
+        yield "the legs that travel forbids"

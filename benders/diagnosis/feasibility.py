@@ -1,0 +1,125 @@
+"""Whether some clients can be served under some of the limits, decided exactly by CP-SAT."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import numpy as np
+
+from benders.model.arrays import Arrays
+from benders.subproblems import cpsat
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import CpModel, IntVar
+
+EFFORT = 1.0  # Deterministic seconds for one question.
+MOST_VARIABLES = 50_000  # A larger model takes longer to build than an explanation is worth.
+
+
+class Limit(NamedTuple):
+    """A rule that can be lifted. `max_sites` and `travel` (the forbidden legs) belong to no site."""
+
+    kind: Literal["capacity", "max_trucks", "required", "max_sites", "travel"]
+    site: int | None = None
+
+
+MAX_SITES, TRAVEL = Limit("max_sites"), Limit("travel")
+
+
+def binding_limits(data: Arrays, clients: Sequence[int]) -> list[Limit]:
+    """The limits that could stand in the way of these clients. `min_sites` cannot: a site may stand idle."""
+    allowed = data.allowed[:, clients]
+    limits = [
+        Limit("capacity", j) for j in np.flatnonzero(allowed @ data.demand[clients] > data.capacity).tolist()
+    ]
+    if data.problem == "fleet":
+        limits += [
+            Limit("max_trucks", j) for j in np.flatnonzero(allowed.sum(axis=1) > data.max_trucks).tolist()
+        ]
+    if data.max_sites < data.sites:
+        limits += [*(Limit("required", j) for j in np.flatnonzero(data.required).tolist()), MAX_SITES]
+    if data.problem == "routing" and not (data.passable | np.eye(len(data.passable), dtype=bool)).all():
+        limits.append(TRAVEL)
+    return limits
+
+
+def proven_impossible(
+    data: Arrays, clients: Sequence[int], limits: Sequence[Limit], stop: cpsat.Stop
+) -> bool:
+    """Whether it is proven that no plan serves these clients within these limits.
+
+    Each client keeps to the sites that `data.allowed` gives it. The others need not be served.
+    """
+    # Where legs are forbidden, a client that need not be served may still be the only way to one that must.
+    present = list(range(data.clients)) if TRAVEL in limits else list(clients)
+    if stop() or _size(data, present, limits) > MOST_VARIABLES:
+        return False
+    model, active = cpsat.new_model(), set(limits)
+    opened = [model.new_bool_var("") for _ in range(data.sites)]
+    serves = [{i: model.new_bool_var("") for i in present if data.allowed[j, i]} for j in range(data.sites)]
+    loads = _split_loads(model, data, clients, serves) if data.problem == "multi-source" else None
+    for i in clients:
+        model.add_bool_or(at[i] for at in serves if i in at)
+    for i in present if loads is None else ():
+        model.add_at_most_one(at[i] for at in serves if i in at)
+    for j, at in enumerate(serves):
+        if stop():
+            return False
+        for served in at.values():
+            model.add_implication(served, opened[j])
+        if Limit("capacity", j) in active:
+            load = sum(loads[j]) if loads else sum(int(data.demand[i]) * served for i, served in at.items())
+            model.add(load <= int(data.capacity[j]) * opened[j])
+        if Limit("max_trucks", j) in active:
+            _add_trucks(model, data, j, at)
+        if Limit("required", j) in active:
+            model.add(opened[j] == 1)
+        if TRAVEL in active:
+            _add_route(model, data, j, at)
+    if MAX_SITES in active:
+        model.add(sum(opened) <= data.max_sites)
+    # Only numbers near the 64-bit limit make the model invalid.
+    return not model.validate() and cpsat.solve(model, EFFORT, stop, linearization_level=2)[0] == "infeasible"
+
+
+def _size(data: Arrays, clients: list[int], limits: Sequence[Limit]) -> int:
+    served = data.allowed[:, clients].sum(axis=1)
+    trucks = sum(served[j] * data.max_trucks[j] for kind, j in limits if kind == "max_trucks")
+    return int(served.sum() + trucks + ((served**2).sum() if TRAVEL in limits else 0))
+
+
+def _split_loads(
+    model: "CpModel", data: Arrays, clients: Sequence[int], serves: list[dict[int, "IntVar"]]
+) -> list[list["IntVar"]]:
+    """What each site gives each client. Whole steps suffice, as in any transportation problem."""
+    loads: list[list[IntVar]] = [[] for _ in serves]
+    for i in clients:
+        demand = int(data.demand[i])
+        parts = {j: model.new_int_var(0, demand, "") for j, at in enumerate(serves) if i in at}
+        model.add(sum(parts.values()) == demand)
+        for j, part in parts.items():
+            model.add(part <= demand * serves[j][i])
+            loads[j].append(part)
+    return loads
+
+
+def _add_trucks(model: "CpModel", data: Arrays, j: int, serves: dict[int, "IntVar"]) -> None:
+    """Trucks are alike, so the k-th longest trip may be kept to the first k of them."""
+    days: list[list[tuple[int, IntVar]]] = [[] for _ in range(data.max_trucks[j])]
+    for rank, i in enumerate(sorted(serves, key=lambda i: -data.trip[j, i]), 1):
+        rides = [model.new_bool_var("") for _ in days[:rank]]
+        model.add(sum(rides) == serves[i])
+        for day, ride in zip(days, rides, strict=False):
+            day.append((int(data.trip[j, i]), ride))
+    for day in days:
+        model.add(sum(trip * ride for trip, ride in day) <= data.truck_range)
+
+
+def _add_route(model: "CpModel", data: Arrays, j: int, serves: dict[int, "IntVar"]) -> None:
+    """One circuit through the site and its clients. A stop that loops to itself is left out."""
+    idle = model.new_bool_var("")
+    places = [j, *(data.sites + i for i in serves)]
+    arcs = [(0, 0, idle), *((stop, stop, ~served) for stop, served in enumerate(serves.values(), 1))]
+    legs = np.argwhere(data.passable[np.ix_(places, places)]).tolist()
+    model.add_circuit([*arcs, *((start, end, model.new_bool_var("")) for start, end in legs)])
+    for served in serves.values():
+        model.add_implication(served, ~idle)

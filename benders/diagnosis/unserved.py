@@ -1,0 +1,77 @@
+"""Clients that cannot be served even if they are the only one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from benders.diagnosis.wording import length_unit, named, total
+from benders.model.arrays import Arrays
+from benders.model.instance import Instance, Rows, Site
+from benders.model.matrices import cost_matrix, distance_matrix
+from benders.model.numbers import exact, show
+
+MOST_EXPLAINED = 5
+
+
+def unserved_clients(instance: Instance, data: Arrays) -> Iterator[str]:
+    """A line for each of the first few such clients, and one for the rest."""
+    stranded = ~data.allowed.any(axis=0)
+    if data.problem == "multi-source":
+        # A float is exact up to any demand, and a larger sum need not be.
+        stranded |= data.capacity.astype(float) @ data.allowed < data.demand
+    if stranded.any():
+        clients = np.flatnonzero(stranded).tolist()
+        cost, distance = cost_matrix(instance), distance_matrix(instance) if data.problem == "fleet" else None
+        yield from (_cause(instance, i, cost, distance) for i in clients[:MOST_EXPLAINED])
+        if others := [instance.clients[i].id for i in clients[MOST_EXPLAINED:]]:
+            yield f"{named('client', others)} cannot be served either"
+    if data.problem == "routing":
+        usable = np.concatenate([~data.closed, np.ones(data.clients, bool)])
+        for way, legs in (("to", data.passable[usable].T), ("from", data.passable[:, usable])):
+            if cut_off := [instance.clients[i].id for i in np.flatnonzero(~legs[data.sites :].any(axis=1))]:
+                yield f"no route can visit {named('client', cut_off)}: travel forbids every leg {way} there"
+
+
+def _cause(instance: Instance, i: int, cost: Rows, distance: Rows | None) -> str:
+    """Apply the rules one by one, and name the one that takes the client's last site."""
+    client = instance.clients[i]
+    trips = {
+        j: distance[i][j] or 0 if distance else 0
+        for j in range(len(instance.sites))
+        if cost[i][j] is not None and (distance is None or distance[i][j] is not None)
+    }
+    if not trips:
+        return f"no site can serve client {client.id}: it has no pair, or every one is forbidden"
+    sites = [(instance.sites[j], trip) for j, trip in trips.items()]
+    if not (usable := [(site, trip) for site, trip in sites if site.status != "closed"]):
+        return f"client {client.id} may only use the closed {_named(sites)}"
+    which = "it may use" if len(usable) < len(instance.sites) else ""
+
+    if distance is not None and instance.truck is not None:
+        truck_range, unit = instance.truck.range, length_unit(instance)
+        nearest, shortest = min(usable, key=lambda pair: pair[1])
+        if shortest > truck_range:
+            whose = f"the range of every site {which}" if which else "every site's range"
+            return (
+                f"client {client.id} is out of {whose} (nearest: {nearest.id}, "
+                f"{show(exact(shortest) - exact(truck_range))}{unit} too far: the return trip takes "
+                f"{show(shortest)}{unit}, and the truck range is {show(truck_range)}{unit})"
+            )
+        near = [(site, trip) for site, trip in usable if trip <= truck_range]
+        if not (driven := [(site, trip) for site, trip in near if site.max_trucks != 0]):
+            return f"client {client.id} can only be reached from {_named(near)}, where max_trucks is 0"
+        which, usable = "that can reach it" if len(driven) < len(usable) else which, driven
+
+    needs = f"client {client.id} has a demand of {show(client.demand)}"
+    if instance.problem == "multi-source":
+        room = total(site.capacity for site, _ in usable)
+        return f"{needs}, {show(exact(client.demand) - room)} more than all the capacity of {_named(usable)}"
+    largest = max((site for site, _ in usable), key=lambda site: site.capacity)
+    return (
+        f"{needs}, which exceeds the capacity of {f'every site {which}'.strip()} (largest: {largest.id}, "
+        f"{show(exact(client.demand) - exact(largest.capacity))} too small at {show(largest.capacity)})"
+    )
+
+
+def _named(sites: list[tuple[Site, float]]) -> str:
+    return named("site", [site.id for site, _ in sites])

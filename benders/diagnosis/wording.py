@@ -1,0 +1,30 @@
+"""Lists and sums for a message."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from benders.model.instance import Instance
+from benders.model.numbers import exact
+
+MOST_NAMED = 12
+
+
+def listed(names: Sequence[str]) -> str:
+    """`A, B and C`; a long list ends in how many more there are."""
+    if len(names) > MOST_NAMED:
+        names = [*names[: MOST_NAMED - 2], f"{len(names) - MOST_NAMED + 2} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def named(kind: str, names: Sequence[str]) -> str:
+    """`site A`, or `sites A and B`."""
+    return f"{kind}{'' if len(names) == 1 else 's'} {listed(names)}"
+
+
+def total(amounts: Iterable[float]) -> Fraction:
+    return sum(map(exact, amounts), Fraction(0))
+
+
+def length_unit(instance: Instance) -> str:
+    """Only distances that come from latitudes and longitudes have a known unit."""
+    return " km" if instance.distance is None and instance.coordinates == "geographic" else ""

@@ -1,0 +1,162 @@
+"""NumPy arrays and pandas data frames, to and from the JSON format. pandas loads only to make a frame."""
+
+import math
+from collections.abc import Mapping
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from benders.model.errors import InputError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from benders.model.instance import Instance
+    from benders.model.result import Plan
+
+Records = list[dict[str, Any]]
+
+
+def array_records(
+    prefix: str, ids: ArrayLike | None, xy: ArrayLike | None, **columns: ArrayLike | None
+) -> Records:
+    """Sites or clients from an array for each field. Without ids they are numbered from 1, after `prefix`."""
+    given = {name: _values(name, values, 1) for name, values in columns.items() if values is not None}
+    count = len(next(iter(given.values()), []))
+    given["id"] = [f"{prefix}{k + 1}" for k in range(count)] if ids is None else _values("the ids", ids, 1)
+    if xy is not None:
+        points = _values("the coordinates", xy, 2)
+        if any(len(point) != 2 for point in points):
+            raise InputError("the coordinates must have two columns, x and y")
+        given["x"], given["y"] = [x for x, _ in points], [y for _, y in points]
+    if len({len(values) for values in given.values()}) > 1:
+        raise InputError(
+            "the lengths differ: " + ", ".join(f"{name} has {len(v)}" for name, v in given.items())
+        )
+    return [dict(zip(given, values, strict=True)) for values in zip(*given.values(), strict=True)]
+
+
+def array_matrix(name: str, values: ArrayLike | None) -> list[list[Any]] | None:
+    """Rows in which NaN, infinity and masked entries have become `None`, a forbidden pair."""
+    if values is None:
+        return None
+    return [
+        [None if cell != cell or cell == math.inf else cell for cell in row]
+        for row in _values(name, values, 2)
+    ]
+
+
+def _values(name: str, values: ArrayLike, dimensions: int) -> list[Any]:
+    # A list is not let near NumPy's own types, which would round a large integer that stands beside a float.
+    array = np.asanyarray(values, dtype=None if hasattr(values, "__array__") else object)
+    if array.ndim != dimensions:
+        raise InputError(
+            f"{name}: expected {'a list' if dimensions == 1 else 'a matrix'}, found the shape {array.shape}"
+        )
+    if array.dtype in (np.float16, np.float32):
+        array = array.astype(str).astype(float)  # Each means its own shortest decimal.
+    return list(array.tolist())
+
+
+def frame_records(table: str, frame: "DataFrame", fields: Mapping[str, Any]) -> Records:
+    """Sites or clients from a frame's columns. The ids are the column `id`, or else the index."""
+    _check_frame(table, frame)
+    columns = {"id": frame.index.tolist()} | {name: _cells(frame[name]) for name in fields if name in frame}
+    for name in frame.columns:
+        slip = str(name).strip().lower().replace(" ", "_")
+        if meant := next((f for f in fields if f not in frame and slip.rstrip("s") == f.rstrip("s")), None):
+            raise InputError(f"{table}: unknown column {name!r}: did you mean {meant!r}?")
+    rows = (zip(columns, values, strict=True) for values in zip(*columns.values(), strict=True))
+    return [{name: value for name, value in row if value is not None} for row in rows]
+
+
+def frame_matrix(name: str, frame: "DataFrame", down: list[str], across: list[str]) -> list[list[Any]]:
+    """A frame's cells, put in order by its labels. A missing value forbids the pair."""
+    _check_frame(name, frame, unique=False)
+    rows, columns = (
+        _order(f"{name}: the index", frame.index, down),
+        _order(f"{name}: the columns", frame, across),
+    )
+    by_site = [_cells(frame.iloc[rows, column]) for column in columns]
+    return [[None if cell == math.inf else cell for cell in row] for row in zip(*by_site, strict=True)]
+
+
+def pair_matrices(pairs: "DataFrame", clients: list[str], sites: list[str]) -> dict[str, list[list[Any]]]:
+    """`cost` and, if it is there, `distance`, from a row for each pair. A missing pair is forbidden."""
+    _check_frame("pairs", pairs)
+    if missing := [name for name in ("client", "site", "cost") if name not in pairs]:
+        raise InputError(f"pairs: has no column {', '.join(map(repr, missing))}")
+    positions = []
+    for kind, ids in (("client", clients), ("site", sites)):
+        index, labels = {id: k for k, id in enumerate(ids)}, [str(label) for label in pairs[kind]]
+        if unknown := [label for label in dict.fromkeys(labels) if label not in index]:
+            raise InputError(f"pairs: unknown {kind} {', '.join(map(repr, unknown[:10]))}")
+        positions.append([index[label] for label in labels])
+    matrices: dict[str, list[list[Any]]] = {}
+    for name in (name for name in ("cost", "distance") if name in pairs):
+        matrix = matrices[name] = [[None] * len(sites) for _ in clients]
+        for i, j, value in zip(*positions, _cells(pairs[name]), strict=True):
+            if value is None or matrix[i][j] is not None:
+                cause = f"has no {name}" if value is None else "is given twice"
+                raise InputError(f"pairs: the pair {clients[i]!r} and {sites[j]!r} {cause}")
+            matrix[i][j] = value
+    return matrices
+
+
+def _check_frame(name: str, frame: object, *, unique: bool = True) -> None:
+    if (columns := getattr(frame, "columns", None)) is None or not hasattr(frame, "iloc"):
+        raise InputError(f"{name}: expected a pandas DataFrame, found {type(frame).__name__}")
+    if unique and columns.has_duplicates:
+        raise InputError(f"{name}: has more than one column {columns[columns.duplicated()][0]!r}")
+
+
+def _cells(column: Any) -> list[Any]:
+    values = _values(str(column.name), column.to_numpy(), 1)
+    return [None if absent else value for value, absent in zip(values, column.isna(), strict=True)]
+
+
+def _order(what: str, labels: Any, ids: list[str]) -> list[int]:
+    """Where each id stands among the labels. A site and a client with one id are taken in that order."""
+    places: dict[str, list[int]] = {}
+    for position, label in enumerate(labels):
+        places.setdefault(str(label), []).append(position)
+    order = [places[id].pop(0) if places.get(id) else -1 for id in ids]
+    missing = [id for id, position in zip(ids, order, strict=True) if position < 0]
+    surplus = [label for label, left in places.items() if left]
+    if missing or surplus:
+        faults = {"missing": missing, "unknown or repeated": surplus}
+        found = "; ".join(f"{fault}: {', '.join(map(repr, of[:10]))}" for fault, of in faults.items() if of)
+        raise InputError(f"{what} must hold each id once ({found})")
+    return order
+
+
+def instance_frames(instance: "Instance") -> dict[str, "DataFrame"]:
+    """The sites, the clients and each matrix that the instance gives."""
+    make = _pandas().DataFrame
+    sites, clients = [site.id for site in instance.sites], [client.id for client in instance.clients]
+    frames = {
+        "sites": make([site.model_dump() for site in instance.sites]),
+        "clients": make([client.model_dump() for client in instance.clients] or {"id": [], "demand": []}),
+    }
+    for name in ("cost", "distance", "travel"):
+        if (rows := getattr(instance, name)) is not None:
+            down, across = (sites + clients,) * 2 if name == "travel" else (clients, sites)
+            frames[name] = make(rows, index=down, columns=across, dtype=float)
+    return frames
+
+
+def plan_frame(plan: "Plan") -> "DataFrame":
+    """A row for each client, with its site and its truck, share or stop."""
+    header, rows = plan.table()
+    frame: DataFrame = _pandas().DataFrame(rows, columns=header)
+    return frame
+
+
+def _pandas() -> ModuleType:
+    try:
+        import pandas
+    except ImportError:
+        raise ImportError("data frames need pandas: pip install 'logic-benders[pandas]'") from None
+    return pandas
