@@ -34,7 +34,8 @@ def map_instance(clients: int, sites: int, seed: int, truck_range: float, truck_
                 return [x, y], km.tolist(), reach.tolist()
         return None
 
-    drawn, choice = [], min(2, sites)
+    drawn: list[tuple[list[float], list[int], list[int]]] = []
+    choice = min(2, sites)
     while len(drawn) < clients:
         if client := draw_client(choice):
             drawn.append(client)

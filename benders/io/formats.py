@@ -16,7 +16,7 @@ from benders.model.numbers import show
 from benders.model.record import unknown_name
 
 FORMATS = ["json", "dzn", "csv", "xlsx", "diaz", "holmberg", "orlib"]
-WRITTEN_FORMATS = FORMATS[:4]
+_WRITTEN = FORMATS[:4]
 
 _SUFFIXES = {".json": "json", ".dzn": "dzn", ".xlsx": "xlsx", ".xlsm": "xlsx", ".csv": "csv", ".tsv": "csv"}
 _BARE = {"diaz": diaz.parse, "holmberg": holmberg.parse, "orlib": orlib.parse}
@@ -95,8 +95,8 @@ def write(instance: Instance, path: str | PathLike[str], format: str | None = No
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, found {type(instance).__name__}")
     format = format or _format_to_write(path)
-    if format not in WRITTEN_FORMATS:
-        raise InputError(f"{path}: cannot be written as {format}, only as {', '.join(WRITTEN_FORMATS)}")
+    if format not in _WRITTEN:
+        raise InputError(f"{path}: cannot be written as {format}, only as {', '.join(_WRITTEN)}")
     if format == "csv":
         from benders.io.tables.writer import write_folder
 
@@ -108,15 +108,6 @@ def write(instance: Instance, path: str | PathLike[str], format: str | None = No
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     write_atomically(path, content)
-
-
-def source_files(path: str | PathLike[str]) -> list[Path]:
-    """The files that `read` takes an instance from: the file itself, or a folder's tables."""
-    if not (path := _as_path(path)).is_dir():
-        return [path]
-    from benders.io.tables.csv_files import table_files
-
-    return table_files(path)
 
 
 def _format_to_write(path: Path) -> str:

@@ -12,7 +12,7 @@ from benders.model.matrices import cost_matrix, travel_matrix
 from benders.model.numbers import checked_amount, exact, plain
 from benders.model.record import unknown_name
 
-PROBLEMS = list(get_args(Problem))
+PROBLEMS: list[str] = list(get_args(Problem))
 
 _notice = logging.getLogger("benders").info
 

@@ -35,17 +35,21 @@ class CsvFolder:
         self.titles = find_tables(path, [file.name for file in files], [file.stem for file in files], "file")
 
     def sheet(self, table: str, headings_in: Callable[[Row], int], encoding: str | None) -> Sheet:
-        path = self.path / self.titles[table]
-        text = read_text(path, encoding)
-        if declared := _DECLARED.match(text):
-            delimiter, text = declared[1], text[declared.end() :]
-        else:
-            delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text, delimiter, headings_in))
-        if text.count(delimiter) + text.count("\n") > 2 * MOST_CELLS:
-            raise InputError(f"{path}: has more than {2 * MOST_CELLS:,} cells, the limit for a CSV file")
-        if '" ' in text:  # Blanks after a closing quote are harmless, but the strict parser refuses them.
-            text = _QUOTED.sub(lambda found: found[1], text)
-        return Sheet(str(path), lambda: _rows(path, text, delimiter), delimiter)
+        return csv_sheet(self.path / self.titles[table], headings_in, encoding)
+
+
+def csv_sheet(path: Path, headings_in: Callable[[Row], int], encoding: str | None = None) -> Sheet:
+    """The cells of one file. Its delimiter is the one that brings out the most headings."""
+    text = read_text(path, encoding)
+    if declared := _DECLARED.match(text):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text, delimiter, headings_in))
+    if text.count(delimiter) + text.count("\n") > 2 * MOST_CELLS:
+        raise InputError(f"{path}: has more than {2 * MOST_CELLS:,} cells, the limit for a CSV file")
+    if '" ' in text:  # Blanks after a closing quote are harmless, but the strict parser refuses them.
+        text = _QUOTED.sub(lambda found: found[1], text)
+    return Sheet(str(path), lambda: _rows(path, text, delimiter), delimiter)
 
 
 def table_files(folder: Path) -> list[Path]:

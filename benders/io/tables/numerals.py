@@ -62,7 +62,7 @@ class Numerals:
         if len(set(readings.values())) == 1 and len(readings) == 2:
             return number(readings["."])
         if degrees:
-            return number(readings.get("," if "," in plain else ".") or plain)
+            return number(readings.get("," if "," in plain else ".", plain))
         if self.stated is not None:
             if self.stated not in readings:
                 raise ValueError(

@@ -61,7 +61,7 @@ class _Tables:
             sites.check_totals()
             clients.check_totals()
             self._check_complete(sites, clients)
-        case = {
+        case: Case = {
             name: settings[name] for name in ("name", "problem", "min_sites", "max_sites") if name in settings
         }
         if truck := {

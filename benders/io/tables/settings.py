@@ -87,7 +87,7 @@ def _word(name: str, text: str) -> str:
             ) from None
     if name not in _CHOICES:
         return text
-    spellings = {key(choice): choice for choice in _CHOICES[name]}
+    spellings: dict[str, str] = {key(choice): choice for choice in _CHOICES[name]}
     if name == "decimal_mark":
         spellings |= {mark: word for word, mark in MARKS.items()} | {"dot": "point"}
     if (choice := spellings.get(key(text) or text)) is None:

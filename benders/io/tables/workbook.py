@@ -17,6 +17,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from benders.io.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, MOST_UNPACKED_BYTES
+from benders.io.tables.names import key
 from benders.io.tables.sheet import Cell, Row, Sheet, Unreadable, WrittenRows
 from benders.io.tables.source import find_tables
 from benders.io.text import read_bytes
@@ -31,6 +32,24 @@ class Workbook:
     """The tables in a workbook."""
 
     def __init__(self, path: Path) -> None:
+        self._book = _Book(path)
+        self.titles = find_tables(path, self._book.titles, self._book.titles, "sheet")
+
+    def sheet(self, table: str, headings_in: Callable[[Row], int], encoding: str | None) -> Sheet:
+        return self._book.sheet(self.titles[table])
+
+
+def workbook_sheet(path: Path, title: str) -> Sheet:
+    """The cells of the sheet with this title, in any letter case, or else of the first."""
+    if not (book := _Book(path)).titles:
+        raise InputError(f"{path}: has no sheet")
+    return book.sheet(next((own for own in book.titles if key(own) == key(title)), book.titles[0]))
+
+
+class _Book:
+    """A workbook that is open for reading, within the limits."""
+
+    def __init__(self, path: Path) -> None:
         self.path, self._data = path, read_bytes(path)
         if self._data.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError(f"{path}: has a password or is in the old .xls format: save it as a plain .xlsx")
@@ -43,12 +62,11 @@ class Workbook:
                 re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
             )
             self._values = self._open(formulas=False)
-            titles = [sheet.title for sheet in self._values.worksheets]
-        self.titles = find_tables(path, titles, titles, "sheet")
+            self.titles: list[str] = [sheet.title for sheet in self._values.worksheets]
 
-    def sheet(self, table: str, headings_in: Callable[[Row], int], encoding: str | None) -> Sheet:
-        title = self.titles[table]
-        rows, suspects = [], set()
+    def sheet(self, title: str) -> Sheet:
+        rows: list[list[Cell]] = []
+        suspects: set[tuple[int, int]] = set()
         with self._parsing():
             for cells in self._cells(self._values, title):
                 rows.append(row := ["" if cell is EMPTY_CELL else _value(cell) for cell in cells])

@@ -81,9 +81,10 @@ def _places(table: str, places: list[Site] | list[Client]) -> Table:
 
 
 def _matrix(corner: str, down: list[str], across: list[str], rows: Rows) -> Table:
-    header: list[str | float | None] = [None if corner in across else corner, *across]
-    body = zip(down, rows, strict=True)
-    return [header, *([id, *(FORBIDDEN if cell is None else cell for cell in row)] for id, row in body)]
+    table: Table = [[None if corner in across else corner, *across]]
+    for id, row in zip(down, rows, strict=True):
+        table.append([id, *(FORBIDDEN if cell is None else cell for cell in row)])
+    return table
 
 
 def _settings(instance: Instance) -> Table:
