@@ -4,6 +4,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from benders.batches import BatchResult, batch, read_batch
     from benders.model.errors import InputError, VerificationError
     from benders.model.instance import Client, Instance, Roads, Site, Truck
     from benders.model.result import Iteration, OpenSite, Plan, Result
@@ -19,10 +20,11 @@ _HOMES = {
     "proof.certificate": ("Certificate",),
     "io.formats": ("read", "write"),
     "generators": ("generate",),
-    "batches": ("batch",),
+    "batches": ("BatchResult", "batch", "read_batch"),
 }
 
 __all__ = [
+    "BatchResult",
     "Client",
     "InputError",
     "Instance",
@@ -34,6 +36,8 @@ __all__ = [
     "Site",
     "Truck",
     "VerificationError",
+    "batch",
+    "read_batch",
     "solve",
 ]
 
