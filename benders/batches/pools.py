@@ -5,6 +5,7 @@ import os
 import queue
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
+from importlib import import_module
 from typing import Protocol
 
 from benders.batches.worker import Outcome, Worker
@@ -69,12 +70,12 @@ class DaskPool:
 
     def __init__(self, address: str) -> None:
         try:
-            from distributed import Client
+            distributed = import_module("distributed")
         except ImportError:
             raise InputError("a scheduler needs Dask: install the extra with pip install '.[dask]'") from None
         self._address = address
         try:
-            self._client = Client(address, timeout=CONNECTION_SECONDS, set_as_default=False)
+            self._client = distributed.Client(address, timeout=CONNECTION_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"{address}: cannot reach a Dask scheduler there: {error}") from None
         self._executor = self._client.get_executor(pure=False)
@@ -103,9 +104,7 @@ _this_thread = threading.local()
 
 def solve_on_dask(job: str) -> Outcome:
     """Solve in the process that belongs to this thread of a Dask worker, for as long as anyone waits."""
-    from distributed import get_worker
-
-    dask_worker = get_worker()
+    dask_worker = import_module("distributed").get_worker()
     task = dask_worker.state.tasks[dask_worker.get_current_task()]
     worker: Worker = vars(_this_thread).setdefault("worker", Worker())
     return worker.solve(job, lambda: task.state == "cancelled")

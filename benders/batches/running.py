@@ -11,12 +11,13 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-import benders
 from benders.batches.journal import BatchResult, Journal, Scenario, case_name
 from benders.batches.pools import DaskPool, LocalPool, Pool, cores
 from benders.batches.scenarios import OPTIONS, changed, scenarios
 from benders.batches.worker import Outcome, failure
 from benders.io.files import PathLike, check_writable
+from benders.io.formats import FORMATS, read
+from benders.io.options import Options
 from benders.methods import METHODS
 from benders.model.errors import InputError
 from benders.model.instance import Instance
@@ -81,17 +82,20 @@ def batch(
     options = {"method": method, "time_limit": time_limit, "gap": gap, "threads": threads, "seed": seed}
     plans = [(scenario, _solve_options(options, scenario)) for scenario in variants]
     _check_workers(workers, scheduler)
+    Options(problem, truck_cost, truck_range, capacity)  # Refuses what makes no sense for any file.
+    if format is not None and format not in FORMATS:
+        raise InputError(unknown_name("format", str(format), FORMATS))
     if output is not None:
         check_writable(output, [source for source in sources.values() if not isinstance(source, Instance)])
     settings: dict[str, Any] = {"truck_cost": truck_cost, "truck_range": truck_range, "capacity": capacity}
-    read = partial(benders.read, format=format, problem=problem, **settings)
+    load = partial(read, format=format, problem=problem, **settings)
 
     journal = Journal(output)
     pool = LocalPool(workers or max(1, cores() // threads)) if scheduler is None else DaskPool(scheduler)
     collector = _Collector(journal, pool, on_result)
     try:
         for name, source in sources.items():
-            for case, job in _jobs(name, source, read, plans):
+            for case, job in _jobs(name, source, load, plans):
                 collector.take(case, job)
         collector.wait_for(lambda: 0)
     finally:
@@ -143,12 +147,12 @@ class _Case:
 def _jobs(
     name: str,
     source: Source,
-    read: Callable[[PathLike], Instance],
+    load: Callable[[PathLike], Instance],
     plans: list[tuple[Scenario, dict[str, Any]]],
 ) -> Iterator[tuple[_Case, str | Exception]]:
     """The cases of one input, each with its job, or with what keeps it from having one."""
     try:
-        instance = source if isinstance(source, Instance) else read(source)
+        instance = source if isinstance(source, Instance) else load(source)
     except Exception as error:
         yield from [(_Case(name, scenario), error) for scenario, _ in plans]
         return

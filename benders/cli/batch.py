@@ -18,6 +18,8 @@ from benders.report.screen import Screen, showing_notices
 if TYPE_CHECKING:
     from benders.batches import BatchResult
 
+MOST_SITES_NAMED = 8  # In the comparison; more than this are only counted.
+
 
 def batch(
     sources: Annotated[list[Path], argument("INPUT...", "The instances.")],
@@ -159,11 +161,15 @@ def _compare(screen: Screen, results: list["BatchResult"]) -> None:
             ]
         )
     one_input = len({result.instance for result in results}) == 1
+    names_sites = one_input and all(len(r.plan.sites) <= MOST_SITES_NAMED for r in results if r.plan)
+    all_closed = all(result.bound == result.objective for result in results)
     needless = {
         "instance": one_input and bool(varied),
-        "bound": not any(result.gap != 0 and result.bound is not None for result in results),
+        "bound": all_closed,
+        "gap": all_closed,
+        "sites": names_sites,
         "trucks": not has_trucks,
-        "open": not (one_input and varied),
+        "open": not names_sites,
     }
     shown = [k for k, name in enumerate(header) if not needless.get(name)]
     header, *rows = ([row[k] for k in shown] for row in (header, *rows))

@@ -28,10 +28,13 @@ def example(folder: Annotated[Path, argument("FOLDER", "Where to put it.")]) -> 
     with holding_interrupts():
         written = write_example(folder)
     screen = Screen.output()
-    screen.say("Wrote one case, in each of the forms that can be read:")
-    screen.say("\n".join(f"  {path}" for path in written))
-    screen.say("Try:")
-    screen.say(f"  benders solve {quote(str(written[0]))} --output plan.xlsx --report plan.html", "bold")
+    forms = dict.fromkeys(path.parent if path.suffix == ".csv" else path for path in written)
+    screen.say("Wrote the same small case in each of these forms:")
+    for form in forms:
+        tables = ", ".join(path.name for path in written if path.parent == form and path.suffix == ".csv")
+        screen.say(f"  {form}: {tables or 'a workbook with a sheet for each table'}")
+    screen.say("Edit any one of them, and solve it:")
+    screen.say(f"  benders solve {quote(str(written[-1]))} --output plan.xlsx --report plan.html", "bold")
 
 
 def convert(

@@ -1,5 +1,6 @@
 """Checks on the files that a command will write, made before its work begins."""
 
+import os
 from collections.abc import Sequence
 from itertools import combinations
 from pathlib import Path
@@ -23,7 +24,6 @@ def check_instance_output(output: Path, source: Path | None) -> None:
     """The same for an instance, which may go into a folder of CSV files."""
     from benders.io.files import same_file
 
-    if not output.is_dir():
+    is_folder = os.path.isdir(output) or not output.suffix  # noqa: PTH112 (it never raises)
+    if not is_folder or (source is not None and same_file(output, source)):
         check_outputs([output], [source])
-    elif source is not None and same_file(output, source.parent if source.suffix == ".csv" else source):
-        raise InputError(f"{output}: is an input, and will not be overwritten; choose another name")

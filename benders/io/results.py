@@ -9,7 +9,6 @@ from benders.io.files import write_atomically
 from benders.model.errors import InputError, VerificationError
 from benders.model.instance import Instance
 from benders.model.judge import judge
-from benders.model.numbers import plain
 from benders.model.record import describe
 from benders.model.result import Plan, Result
 
@@ -40,7 +39,7 @@ def read_result(path: Path, instance: Instance) -> Result:
     if path.suffix.lower() in (".csv", ".xlsx"):
         from benders.io.plan_tables import read_plan
 
-        return _claiming_nothing(instance, read_plan(path, instance))
+        return Result(problem=instance.problem, plan=read_plan(path, instance))
     data = json_text.load(path)
     if not isinstance(data, dict):
         raise InputError(f"{path}: expected a JSON object with a plan")
@@ -50,7 +49,7 @@ def read_result(path: Path, instance: Instance) -> Result:
         data.pop(field, None)
     try:
         if "sites" in data:
-            return _claiming_nothing(instance, Plan.model_validate(data))
+            return Result(problem=instance.problem, plan=Plan.model_validate(data))
         return Result.model_validate({"problem": instance.problem} | data)
     except ValidationError as error:
         raise InputError(f"{path}: {describe(error)}") from None
@@ -66,11 +65,3 @@ def read_start(path: Path, instance: Instance) -> Plan:
     except VerificationError as error:
         raise InputError(f"{path}: the starting plan does not fit this instance:\n{error}") from None
     return plan
-
-
-def _claiming_nothing(instance: Instance, plan: Plan) -> Result:
-    try:
-        objective = plain(judge(instance, plan))
-    except VerificationError:  # Whoever checks the result will list the faults.
-        objective = None
-    return Result(problem=instance.problem, status="feasible", objective=objective, plan=plan)

@@ -24,8 +24,8 @@ PALETTE = [
 
 MARGIN = 0.06  # Of the places' extent, on each side.
 FLATTEST, TALLEST = 1.7, 1.2  # The frame's width over its height.
-MOST_UNUSED_LABELS = 25
-NOMINAL_WIDTH, LETTER_WIDTH, LINE_HEIGHT = 680, 7, 14  # In pixels, to keep labels apart.
+MOST_LABELS = 40
+NOMINAL_WIDTH, LETTER_WIDTH, LINE_HEIGHT = 720, 7, 12  # In pixels, to keep labels apart.
 
 
 class Point(NamedTuple):
@@ -36,7 +36,7 @@ class Point(NamedTuple):
 
 
 class Label(NamedTuple):
-    """Where a site's name goes: an offset from its mark in pixels, and which end of the text is there."""
+    """Where a name goes: an offset from its mark in pixels, and which end of the text is there."""
 
     dx: int
     dy: int
@@ -60,27 +60,58 @@ class Map:
             return [(start, end, 1) for start, end in pairwise(stops)]
         return [(home, self.clients[client], (site.shares or {}).get(client, 1)) for client in site.served]
 
-    def labels(self, opened: list[str]) -> dict[str, Label]:
-        """A place for the name of each open site, and for those of the others where there is room."""
-        width, height = NOMINAL_WIDTH / 100, NOMINAL_WIDTH / self.aspect / 100
-        pixels = {id: (point.x * width, point.y * height) for id, point in self.sites.items()}
-        taken = [(pixels[id][0] - 8, pixels[id][1] - 8, 16, 16) for id in opened]
+    def labels(self, opened: list[str]) -> tuple[dict[str, Label], dict[str, Label]]:
+        """Places for the names of the sites and of the clients.
+
+        Every open site gets one. The others do if they are few, and where there is room.
+        """
+        page = _Lettering(self.aspect)
         unused = [id for id in self.sites if id not in opened]
-        labels = {}
-        for id in opened + (unused if len(unused) <= MOST_UNUSED_LABELS else []):
-            (x, y), length = pixels[id], LETTER_WIDTH * len(id)
-            boxes = {
-                Label(11, 4, "start"): (x + 11, y - 7, length, LINE_HEIGHT),
-                Label(-11, 4, "end"): (x - 11 - length, y - 7, length, LINE_HEIGHT),
-                Label(0, -13, "middle"): (x - length / 2, y - 24, length, LINE_HEIGHT),
-                Label(0, 22, "middle"): (x - length / 2, y + 10, length, LINE_HEIGHT),
-            }
-            inside = [label for label, box in boxes.items() if 0 <= box[0] <= NOMINAL_WIDTH - length]
-            free = [label for label in inside if not any(_overlap(boxes[label], box) for box in taken)]
-            if free or id in opened:
-                labels[id] = (free or inside or list(boxes))[0]
-                taken.append(boxes[labels[id]])
-        return labels
+        few_unused = unused if len(unused) <= MOST_LABELS else []
+        few_clients = self.clients if len(self.clients) <= MOST_LABELS else {}
+        for point in [*(self.sites[id] for id in opened + few_unused), *few_clients.values()]:
+            page.reserve(point)
+        sites = {id: page.place(id, self.sites[id], 11, needed=True) for id in opened}
+        sites |= {id: page.place(id, self.sites[id], 8) for id in few_unused}
+        clients = {id: page.place(id, point, 7) for id, point in few_clients.items()}
+        return _placed(sites), _placed(clients)
+
+
+class _Lettering:
+    """The boxes that marks and names take up, in the pixels of a map of the usual size."""
+
+    def __init__(self, aspect: float) -> None:
+        self.width, self.height = NOMINAL_WIDTH, NOMINAL_WIDTH / aspect
+        self.taken: list[tuple[float, ...]] = []
+
+    def reserve(self, point: Point) -> None:
+        x, y = self._pixels(point)
+        self.taken.append((x - 5, y - 5, 10, 10))
+
+    def place(self, name: str, point: Point, gap: int, *, needed: bool = False) -> Label | None:
+        """Right, left, above or below the point, `gap` pixels away: the first of these that is free."""
+        (x, y), length = self._pixels(point), LETTER_WIDTH * len(name)
+        corners = {
+            Label(gap, 4, "start"): (x + gap, y - LINE_HEIGHT / 2),
+            Label(-gap, 4, "end"): (x - gap - length, y - LINE_HEIGHT / 2),
+            Label(0, -gap - 1, "middle"): (x - length / 2, y - gap - LINE_HEIGHT),
+            Label(0, gap + 9, "middle"): (x - length / 2, y + gap),
+        }
+        boxes = {label: (*corner, length, LINE_HEIGHT) for label, corner in corners.items()}
+        inside = [label for label, box in boxes.items() if 0 <= box[0] <= self.width - length]
+        free = [label for label in inside if not any(_overlap(boxes[label], box) for box in self.taken)]
+        if not free and not needed:
+            return None
+        label = (free or inside or list(boxes))[0]
+        self.taken.append(boxes[label])
+        return label
+
+    def _pixels(self, point: Point) -> tuple[float, float]:
+        return point.x * self.width / 100, point.y * self.height / 100
+
+
+def _placed(labels: dict[str, Label | None]) -> dict[str, Label]:
+    return {id: label for id, label in labels.items() if label is not None}
 
 
 def draw_map(instance: Instance) -> Map | None:

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Self, TextIO
 
+from benders.model.errors import InputError
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -110,6 +112,8 @@ def _reader_may_leave(stream: TextIO) -> Iterator[None]:
     try:
         yield
         stream.flush()
-    except BrokenPipeError:
+    except OSError as error:
         with open(os.devnull, "w") as nowhere:  # noqa: PTH123
             os.dup2(nowhere.fileno(), stream.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"{stream.name}: cannot be written: {str(error.strerror).lower()}") from None

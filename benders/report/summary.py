@@ -53,7 +53,7 @@ def verdict(result: Result, *, grouped: bool = False) -> str:
     if result.status == "infeasible":
         return f"There is no plan: {result.reason or 'none meets all the rules together'}"
     if result.bound is None:
-        known = "There is no bound on how much a better plan might save."
+        known = "A cheaper plan may exist: no lower bound is known."
     else:
         known = f"No plan costs less than {figure(result.bound, grouped=grouped)}"
         known += "." if result.gap is None else f" (gap {percent(result.gap)})."
@@ -63,10 +63,10 @@ def verdict(result: Result, *, grouped: bool = False) -> str:
 
 
 def figure(value: Fraction | float | None, *, grouped: bool = False) -> str:
-    """A number as it was written. The endless decimals of split demand are cut to 12 digits in all."""
+    """A number as it was written. The endless decimals of split demand are rounded to four places."""
     if value is None:
         return "-"
     number = Decimal(show(value))
-    if len(number.as_tuple().digits) > 15 and number != int(number):
-        number = Decimal(f"{number:.12g}").normalize()
-    return format(number, ",f" if grouped else "f")
+    if len(number.as_tuple().digits) > 13 and number != round(number, 6):
+        number = round(number, max(4, 5 - number.adjusted()))
+    return format(number.normalize(), ",f" if grouped else "f")

@@ -17,7 +17,7 @@ def show_result(screen: Screen, instance: Instance, result: Result) -> None:
     if result.plan is not None:
         sites = summarise(instance, result.plan)
         if screen.is_terminal and len(instance.clients) > MOST_CLIENTS_LISTED:
-            screen.say("For each client's site, add --output plan.xlsx or --report plan.html.", "dim")
+            screen.say("Too many clients to list here: --output and --report give each one's site.", "dim")
         else:
             _show_clients(screen, instance, sites)
         screen.say()

@@ -1,0 +1,160 @@
+"""A plan as a table with a row for each client, to open in a spreadsheet, change, and read back."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from benders.io.tables.columns import find_columns
+from benders.io.tables.csv_files import csv_bytes, csv_sheet
+from benders.io.tables.names import COLUMNS, Names, best_matches
+from benders.io.tables.sheet import Sheet
+from benders.model.errors import InputError
+from benders.model.instance import Instance
+from benders.model.judge import accounts
+from benders.model.matrices import cost_matrix, distance_matrix
+from benders.model.numbers import exact, plain
+from benders.model.result import DETAIL_COLUMN, SERVICE_FIELD, OpenSite, Plan, Result
+
+Table = list[list[str | float | None]]
+
+_COLUMNS: Names = {
+    "client": COLUMNS["pairs"]["client"],
+    "site": COLUMNS["pairs"]["site"],
+    **dict.fromkeys([*DETAIL_COLUMN.values(), "demand", "distance", "cost"], ()),
+}
+
+
+def plan_bytes(instance: Instance, result: Result, format: str) -> bytes:
+    """The plan as a CSV file, or as a workbook that also has the open sites and a summary."""
+    plan = result.plan or Plan(sites=[])
+    if format == "csv":
+        return csv_bytes(_client_table(instance, plan))
+    from benders.io.tables.workbook import workbook_bytes
+
+    facts = result.model_dump(exclude={"version", "plan", "iterations"})
+    return workbook_bytes(
+        {
+            "plan": _client_table(instance, plan),
+            "open sites": _site_table(instance, result.plan),
+            "summary": [["name", "value"], ["instance", instance.name], *_in_15_digits(facts.items())],
+        }
+    )
+
+
+def _client_table(instance: Instance, plan: Plan) -> Table:
+    """Each client's site, then the demand, distance and cost of that service."""
+    detail = _detail_column(instance)
+    matrices = {"distance": distance_matrix(instance)} if instance.problem == "fleet" else {}
+    if instance.problem != "routing":  # There the cost is in the legs, and no client's own.
+        matrices["cost"] = cost_matrix(instance)
+    site_index = {site.id: j for j, site in enumerate(instance.sites)}
+    client_index = {client.id: i for i, client in enumerate(instance.clients)}
+    table: Table = [["client", "site", *detail, "demand", *matrices]]
+    for row in plan.table()[1]:
+        i, j = client_index[str(row[0])], site_index[str(row[1])]
+        amounts = [instance.clients[i].demand, *(matrix[i][j] or 0 for matrix in matrices.values())]
+        if detail == ["share"]:
+            share = float(row[2])
+            table += _in_15_digits([[*row, *(exact(share) * exact(amount) for amount in amounts)]])
+        else:
+            table.append([*row, *amounts])
+    return table
+
+
+def _site_table(instance: Instance, plan: Plan | None) -> Table:
+    header = [
+        "site",
+        "clients",
+        "load",
+        "capacity",
+        "trucks",
+        "opening_cost",
+        "truck_cost",
+        "service_cost",
+        "cost",
+    ]
+    capacity = {site.id: site.capacity for site in instance.sites}
+    rows: list[list[object]] = [
+        [
+            *(entry.id, len(entry.served), account.load, capacity[entry.id], len(account.days)),
+            *(account.opening, account.trucks, account.service, account.cost),
+        ]
+        for entry, account in (zip(plan.sites, accounts(instance, plan), strict=True) if plan else [])
+    ]
+    kept = [k for k, name in enumerate(header) if instance.problem == "fleet" or "truck" not in name]
+    return _in_15_digits([row[k] for k in kept] for row in [list[object](header), *rows])
+
+
+def _in_15_digits(rows: Iterable[Iterable[Any]]) -> Table:
+    """A spreadsheet holds no more, and only a gap or a share of demand has more."""
+    return [
+        [plain(float(f"{float(cell):.15g}")) if isinstance(cell, float | Fraction) else cell for cell in row]
+        for row in rows
+    ]
+
+
+def _detail_column(instance: Instance) -> list[str]:
+    column = DETAIL_COLUMN.get(SERVICE_FIELD[instance.problem])
+    return [column] if column else []
+
+
+def read_plan(path: Path, instance: Instance) -> Plan:
+    """The plan in a table. Whether it keeps the rules is for the judge to say.
+
+    A truck's number is only a label. Stops may be any numbers, and put a route in order.
+    """
+    if path.suffix.lower() == ".csv":
+        sheet = csv_sheet(path, lambda row: len(best_matches(row, _COLUMNS)))
+    else:
+        from benders.io.tables.workbook import workbook_sheet
+
+        sheet = workbook_sheet(path, "plan")
+    served = _read_rows(sheet, _detail_column(instance))
+    if sheet.numerals.settle(set()):
+        sheet.restart()
+        served = _read_rows(sheet, _detail_column(instance))
+    if sheet.faults:
+        raise InputError("\n".join(sheet.faults))
+    served |= {id: [] for id in _idle_sites(instance, set(served))}
+    return Plan(sites=[_open_site(id, SERVICE_FIELD[instance.problem], rows) for id, rows in served.items()])
+
+
+def _read_rows(sheet: Sheet, detail: list[str]) -> dict[str, list[tuple[str, Any]]]:
+    """For each site, its clients, each with its truck, share or stop."""
+    served: dict[str, list[tuple[str, Any]]] = defaultdict(list)
+    columns = find_columns(sheet, _COLUMNS, ["client", "site", *detail])
+    if columns is None or not columns.at.keys() >= {"client", "site", *detail}:
+        return served
+    read_detail = sheet.text if detail == ["truck"] else sheet.number
+    for number, row in sheet.body(columns.header_row):
+        client, site = (sheet.text(row[k], number, k) for k in (columns.at["client"], columns.at["site"]))
+        how = [read_detail(row[columns.at[name]], number, columns.at[name]) for name in detail]
+        if client is not None and site is not None:
+            served[site].append((client, how[0] if how else None))
+    return served
+
+
+def _idle_sites(instance: Instance, busy: set[str]) -> list[str]:
+    """An idle site has no row. These are the required ones, and the cheapest that `min_sites` asks for."""
+    spare = [site for site in instance.sites if site.id not in busy and site.status != "closed"]
+    spare.sort(key=lambda site: (site.status != "required", site.opening_cost))
+    required = sum(site.status == "required" for site in spare)
+    return [site.id for site in spare[: max(required, (instance.min_sites or 0) - len(busy))]]
+
+
+def _open_site(id: str, field: str, rows: list[tuple[str, Any]]) -> OpenSite:
+    if field == "trucks":
+        trucks = defaultdict(list)
+        for client, label in rows:
+            trucks[label].append(client)
+        return OpenSite(id=id, trucks=[trucks[label] for label in sorted(trucks, key=lambda n: (len(n), n))])
+    if field == "shares":
+        shares: dict[str, Fraction] = defaultdict(Fraction)
+        for client, share in rows:
+            shares[client] += exact(share)
+        return OpenSite(id=id, shares={client: plain(share) for client, share in shares.items()})
+    if field == "route":
+        return OpenSite(id=id, route=[client for client, _ in sorted(rows, key=lambda row: row[1])])
+    return OpenSite(id=id, clients=[client for client, _ in rows])

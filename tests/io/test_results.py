@@ -1,0 +1,92 @@
+import csv
+import json
+
+import openpyxl
+import pytest
+
+import benders
+from benders.io.results import read_result, write_result
+from benders.methods import METHODS
+from tests.support.command import AWKWARD_IDS, awkward_case
+from tests.support.tiny import EXAMPLE, tiny_instance
+
+NORTH = benders.Instance.model_validate(EXAMPLE)
+
+
+def saved(instance, path):
+    result = benders.solve(instance, method="ip")
+    write_result(instance, result, path)
+    return result
+
+
+def test_csv_has_a_row_for_each_client(tmp_path):
+    saved(NORTH, tmp_path / "plan.csv")
+    assert list(csv.reader((tmp_path / "plan.csv").read_text().splitlines())) == [
+        ["client", "site", "truck", "demand", "distance", "cost"],
+        ["C1", "S1", "1", "12", "13", "8"],
+        ["C2", "S1", "1", "18", "22", "9"],
+    ]
+
+
+def test_a_workbook_also_has_the_sites_and_a_summary(tmp_path):
+    saved(NORTH, tmp_path / "plan.xlsx")
+    plan, sites, summary = (list(sheet.values) for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx"))
+    assert plan[1] == ("C1", "S1", 1, 12, 13, 8)
+    assert sites[1:] == [("S1", 2, 30, 88, 1, 329, 50, 17, 396), ("S2", 0, 0, 72, 0, 144.5, 0, 0, 144.5)]
+    assert {("status", "optimal"), ("objective", 540.5)} <= set(summary)
+
+
+def test_ids_stay_text_in_a_spreadsheet(tmp_path):
+    instance = benders.Instance.model_validate(awkward_case())
+    saved(instance, tmp_path / "plan.xlsx")
+    cells = openpyxl.load_workbook(tmp_path / "plan.xlsx")["plan"]["A"][1:]
+    assert {(cell.value, cell.data_type) for cell in cells} == {(id, "s") for id in AWKWARD_IDS}
+    result = saved(instance, tmp_path / "plan.csv")
+    assert "\n=1+1" not in (tmp_path / "plan.csv").read_text(encoding="utf-8")
+    assert read_result(tmp_path / "plan.csv", instance).plan == result.plan
+
+
+@pytest.mark.parametrize("problem", METHODS)
+@pytest.mark.parametrize("format", ["json", "csv", "xlsx"])
+def test_a_saved_plan_reads_back_at_the_same_cost(tmp_path, problem, format):
+    costs = []
+    for seed in range(12):
+        instance = tiny_instance(seed, problem, most_clients=5)
+        if (result := saved(instance, tmp_path / f"plan.{format}")).plan is not None:
+            read = read_result(tmp_path / f"plan.{format}", instance)
+            costs.append((result.objective, benders.verify(instance, read).cost))
+    assert len(costs) > 4
+    assert all(read == pytest.approx(written, rel=1e-12) for written, read in costs)
+
+
+def test_a_table_edited_by_hand(tmp_path):
+    (tmp_path / "plan.csv").write_text("Monday\nTruck;Depot;Customer;note\nblue;S1;C2;\nred;S1;C1;late\n")
+    result = read_result(tmp_path / "plan.csv", NORTH)
+    assert (result.status, benders.verify(NORTH, result).cost) == ("feasible", 590.5)
+
+
+def test_every_blank_in_a_table_is_named(tmp_path):
+    (tmp_path / "plan.csv").write_text("client,site,truck\nC1,,1\nC2,S1,\n")
+    with pytest.raises(benders.InputError, match=r"(?s)row 2, column B \(site\): is blank.*row 3, column C"):
+        read_result(tmp_path / "plan.csv", NORTH)
+
+
+def test_a_line_of_a_batch_is_a_result(tmp_path):
+    result = saved(NORTH, tmp_path / "line.json")
+    line = result.model_dump() | {"instance": "north.json", "scenario": {}, "fingerprint": "0"}
+    (tmp_path / "line.json").write_text(json.dumps(line))
+    assert read_result(tmp_path / "line.json", NORTH) == result
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("[]", "expected a JSON object"),
+        ('{"plann": 1}', "did you mean 'plan'"),
+        ('{"version": 2}', "version"),
+    ],
+)
+def test_a_broken_result_is_named(tmp_path, text, cause):
+    (tmp_path / "result.json").write_text(text)
+    with pytest.raises(benders.InputError, match=f"result.json: .*{cause}"):
+        read_result(tmp_path / "result.json", NORTH)
