@@ -1,0 +1,1 @@
+"""Plant location where a client's demand may be split between sites."""

@@ -1,0 +1,212 @@
+"""The multi-source master: one branch-and-bound tree over the sites, which takes cuts as it goes.
+
+A node is bounded by the subproblem's cuts, and by a cut of its own whose prices an ascent fits to the node.
+A set of sites is proposed only if no cut shows it to cost as much as the incumbent.
+"""
+
+import heapq
+import math
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from benders.engine.loop import Proposal
+from benders.engine.run import Run
+from benders.model.arrays import Arrays, Flags, Floats, Ints
+from benders.model.solution import Solution
+from benders.plants.multi_source.pricing import Market, ascend, price_sites
+from benders.plants.multi_source.selection import FREE, OPEN, SHUT, probe, select, selection_for
+from benders.plants.multi_source.supply import PRECISION, CostCut, CoverCut, Sites
+
+
+class Effort(NamedTuple):
+    """A node gets so many `rounds` of so many `steps` of ascent, while each closes `progress` of its gap."""
+
+    rounds: int
+    steps: int
+    progress: float
+
+
+ROOT_EFFORT, NODE_EFFORT = Effort(20, 60, 0.02), Effort(4, 30, 0.2)
+FIRST_STRIDE = 0.3
+WIDEST_GAP = 0.02  # For the measure of progress, a node's gap counts as no more than this.
+POOL = 256  # The most cost cuts that are kept.
+QUEUE_BYTES = 2**28  # With more than this in its queue, the search goes depth first.
+
+
+class OutOfNodes(Exception):
+    """The search has used the nodes that it was given."""
+
+
+@dataclass(order=True)
+class Node:
+    """`state` has a decision for each site; `prices` are where the node's ascent starts."""
+
+    bound: float
+    state: Ints = field(compare=False)
+    prices: Floats = field(compare=False)
+    branch: tuple[int, int, float] | None = field(compare=False, default=None)  # Decision, site, distance.
+
+
+class SiteMaster:
+    """Proposes sets of sites to open. After `most_nodes` it raises `OutOfNodes`."""
+
+    def __init__(
+        self, data: Arrays, market: Market, run: Run[Solution], most_nodes: float = math.inf
+    ) -> None:
+        self.data, self.market, self.run, self.rules = data, market, run, selection_for(data)
+        self.cutoff = self.ceiling = 1.01 * data.ceiling + 1
+        self.constants, self.values = np.full(POOL, -math.inf), np.zeros((POOL, data.sites))
+        self.cost_cuts = 0
+        self.weights = np.zeros((0, data.sites))  # The cover cuts, each scaled to a need of 1.
+        self.proposed: set[Sites] = set()
+        self.gains, self.trials = np.zeros((2, data.sites)), np.zeros((2, data.sites))
+        self.family = _families(data)
+        state = np.where(data.closed, SHUT, np.where(data.required, OPEN, FREE))
+        self.root = Node(0.0, state, _first_prices(market))
+        self.queue, self.stack = [self.root], list[Node]()
+        self.nodes_left = most_nodes
+        self.proposals = self._search()
+
+    def propose(self, cutoff: float | Fraction) -> Proposal[Sites] | None:
+        self.cutoff = min(self.ceiling, float(cutoff) * (1 - PRECISION))
+        return next(self.proposals, None)
+
+    def add(self, cuts: Sequence[CostCut | CoverCut]) -> None:
+        for cut in cuts:
+            if isinstance(cut, CoverCut):
+                self.weights = np.vstack([self.weights, cut.weights / cut.need])
+            else:
+                slot = self.cost_cuts % POOL
+                self.constants[slot], self.values[slot] = cut.constant, cut.values
+                self.cost_cuts += 1
+
+    def _search(self) -> Iterator[Proposal[Sites]]:
+        most_queued = QUEUE_BYTES // (8 * (self.data.clients + self.data.sites) + 600)
+        while self.stack or self.queue:
+            node = self.stack.pop() if self.stack else heapq.heappop(self.queue)
+            if node.bound < self.cutoff:
+                if self.nodes_left <= 0:
+                    raise OutOfNodes
+                self.nodes_left -= 1
+                for child in (yield from self._explore(node)):
+                    if len(self.queue) < most_queued:
+                        heapq.heappush(self.queue, child)
+                    else:
+                        self.stack.append(child)
+
+    def _bound(self, node: Node) -> float:
+        """The bound of the whole tree while `node` is explored."""
+        return min(self.cutoff, node.bound, *(other.bound for other in self.stack + self.queue[:1]))
+
+    def _explore(self, node: Node) -> Generator[Proposal[Sites], None, list[Node]]:
+        """Bound a node, propose its likely sets, fix what sites it can, and return its children."""
+        sites, state, inherited = self.data.sites, node.state, node.bound
+        usage, values, chosen, bounds = (
+            np.zeros(sites),
+            np.zeros(sites),
+            np.zeros(sites),
+            np.zeros((2, sites)),
+        )
+        rounds, steps, progress = ROOT_EFFORT if node is self.root else NODE_EFFORT
+        stride, node.prices = FIRST_STRIDE, node.prices.copy()
+        for _ in range(rounds):
+            self.run.raise_bound(self._bound(node))
+            self.run.check()
+            if self._refuted(state):
+                return []
+            before = node.bound
+            bound, stride = ascend(
+                self.market, self.rules, state, node.prices, usage, self.cutoff, steps, stride, self.run.halt
+            )
+            node.bound = max(node.bound, bound)
+            if node.bound >= self.cutoff:
+                self._learn(node, inherited)
+                return []
+            constant = price_sites(self.market, node.prices, state, values)
+            select(self.rules, values, state, chosen)
+            for leaning in (usage, chosen):
+                opened = self._rounded(leaning, state)
+                if constant + values[opened].sum() < self.cutoff:
+                    yield from self._offer(opened, node)
+            probe(self.rules, values, state, self.cutoff - constant, bounds)
+            if FREE not in state:
+                yield from self._offer(state == OPEN, node)
+                return []
+            if node.bound - before < progress * (min(self.cutoff, (1 + WIDEST_GAP) * node.bound) - before):
+                break
+        self._learn(node, inherited)
+        return self._branch(node, usage, bounds + constant)
+
+    def _refuted(self, state: Ints) -> bool:
+        """Whether one of the subproblem's cuts rules out all that is left at a node."""
+        if (self.weights @ (state != SHUT) < 1 - PRECISION).any():
+            return True
+        least = self.values @ (state == OPEN) + np.minimum(self.values, 0) @ (state == FREE)
+        return bool((self.constants + least).max() >= self.cutoff)
+
+    def _rounded(self, leaning: Floats, state: Ints) -> Flags:
+        """The sites that `leaning` favours, and as many of the next as the demand and `min_sites` need."""
+        leaning = np.where(state == FREE, leaning, np.where(state == OPEN, 2, -1))
+        order = np.argsort(-leaning, kind="stable")
+        enough = np.searchsorted(np.cumsum(self.market.capacity[order]), self.rules.demand) + 1
+        count = max(enough, self.data.min_sites, np.count_nonzero(leaning > 0.5))
+        opened = np.zeros(len(state), np.bool_)
+        opened[order[: min(count, self.data.max_sites)]] = True
+        return opened & (state != SHUT) | (state == OPEN)
+
+    def _offer(self, opened: Flags, node: Node) -> Iterator[Proposal[Sites]]:
+        """Propose a set, unless it breaks a rule or a cut, or has been checked."""
+        sites = tuple(np.flatnonzero(opened).tolist())
+        if (
+            sites not in self.proposed
+            and self.data.min_sites <= len(sites) <= self.data.max_sites
+            and self.market.capacity[opened].sum() >= self.rules.demand
+            and not self._refuted(np.where(opened, OPEN, SHUT))
+        ):
+            self.proposed.add(sites)
+            yield Proposal([sites], self._bound(node))
+
+    def _learn(self, node: Node, inherited: float) -> None:
+        """Note how far the branch that made this node raised the bound."""
+        if node.branch is not None:
+            decision, site, distance = node.branch
+            self.gains[decision, site] += (min(node.bound, self.cutoff) - inherited) / distance
+            self.trials[decision, site] += 1
+
+    def _branch(self, node: Node, usage: Floats, bounds: Floats) -> list[Node]:
+        """Split on the site whose two decisions promise to raise the bound most."""
+        distance = np.clip([usage, 1 - usage], 1e-3, 1)
+        typical = (self.gains.sum() or 1) / max(self.trials.sum(), 1)
+        promise = distance * (self.gains + typical) / (self.trials + 1)
+        site = int(np.where(node.state == FREE, promise.prod(axis=0), -1).argmax())
+        shut, opened = node.state.copy(), node.state.copy()
+        opened[site] = OPEN
+        # A plan that opens a free twin in place of this site has its like in the other child.
+        shut[(self.family == self.family[site]) & (shut == FREE)] = SHUT
+        return [
+            Node(
+                max(node.bound, bounds[decision, site]),
+                state,
+                node.prices,
+                (decision, site, max(0.1, distance[decision, site])),
+            )
+            for decision, state in ((SHUT, shut), (OPEN, opened))
+        ]
+
+
+def _families(data: Arrays) -> Ints:
+    """A number for each site, the same for sites that differ in nothing."""
+    rows = np.column_stack([data.opening, data.capacity, np.where(data.allowed, data.cost, -1)])
+    numbers: dict[bytes, int] = {}
+    return np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in rows])
+
+
+def _first_prices(market: Market) -> Floats:
+    """Each client's least cost if it paid for its share of a full site; 0 for one who has no site."""
+    rent = market.opening / np.maximum(market.capacity, 1)
+    prices = (market.cost + np.outer(rent, market.demand)).min(axis=0)
+    return np.where(np.isfinite(prices), prices, 0)

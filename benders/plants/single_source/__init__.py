@@ -1,0 +1,1 @@
+"""Plant location where each client has one site."""

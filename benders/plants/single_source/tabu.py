@@ -1,0 +1,114 @@
+"""Tabu search over the assignments, from each of the best greedy sets of sites (the paper's section 3.4)."""
+
+import math
+
+import numpy as np
+
+from benders.engine.run import Run
+from benders.engine.compiled import lean_helper, lean_kernel
+from benders.model.arrays import Arrays, Floats, Ints
+from benders.model.solution import Solution
+from benders.plants.single_source.construction import starts
+from benders.plants.single_source.layout import (
+    NOBODY,
+    Layout,
+    cost_of,
+    new_layout,
+    overload_of,
+    rank,
+    remember,
+)
+from benders.plants.single_source.neighbourhoods import Move, cost_change, fits, make, overload_change
+
+PATIENCE = 350  # Iterations without a better plan.
+WINDOW = 10  # After so many plans that all overload, the penalty doubles; if none does, it halves.
+
+
+def solve(data: Arrays, run: Run[Solution]) -> None:
+    """The method `tabu`."""
+    layout = new_layout(data, run)
+    for _ in starts(layout, data, run):
+        search(layout)
+
+
+def search(layout: Layout) -> None:
+    """Search from the layout's plan, move towards the pairs that were seldom used, and search again."""
+    frequency, banned = np.zeros(layout.cost.shape), np.zeros(layout.cost.shape, np.int64)
+    tenure = max(1, len(layout.home) // 4)
+    penalty = float((layout.cost.mean() + 1) / (layout.demand.mean() + 1))
+    _search(layout, layout.cost, frequency, banned, tenure, penalty, False)
+    _search(layout, frequency.copy(), frequency, banned, tenure, penalty, True)
+    _search(layout, layout.cost, frequency, banned, tenure, penalty, False)
+
+
+@lean_kernel
+def _search(
+    layout: Layout, cost: Floats, frequency: Floats, banned: Ints, tenure: int, penalty: float, brief: bool
+) -> None:
+    """`banned[site, client]` is the iteration until which the client may not return to the site."""
+    banned[:, :] = 0
+    value, overload = cost_of(layout), overload_of(layout)
+    best, least_overload = math.inf if overload else value, overload
+    lowest, highest = penalty * 1e-6, penalty * 1e12
+    iteration, improved, overloaded = 0, 0, 0
+    remember(layout)
+    while (iteration < tenure if brief else iteration - improved < PATIENCE) and not layout.halt[0]:
+        iteration += 1
+        move = _choose(layout, cost, banned, iteration, penalty, best - value - penalty * overload)
+        client, site, partner = move
+        if client != NOBODY:
+            banned[layout.home[client], client] = iteration + tenure
+            if partner != NOBODY:
+                banned[site, partner] = iteration + tenure
+            value += cost_change(layout, cost, move)
+            overload += overload_change(layout, move)
+            make(layout, move)
+        if overload < least_overload or (overload == 0 and value < best - layout.tolerance):
+            best, least_overload, improved = math.inf if overload else value, overload, iteration
+            remember(layout)
+        for client in range(len(layout.home)):
+            frequency[layout.home[client], client] += 1
+
+        overloaded += overload > 0
+        if iteration % WINDOW == 0:
+            if overloaded == WINDOW:
+                penalty = min(highest, penalty * 2)
+            elif overloaded == 0:
+                penalty = max(lowest, penalty / 2)
+            overloaded = 0
+
+
+@lean_helper
+def _choose(
+    layout: Layout, cost: Floats, banned: Ints, iteration: int, penalty: float, record: float
+) -> Move:
+    """The first move that improves, dearest clients first, or else the one that harms least.
+
+    A banned move may be made if it changes the value by less than `record` and adds no overload.
+    """
+    for client in range(len(layout.home)):
+        layout.keys[client] = cost[layout.home[client], client]
+    rank(layout, 0)
+    chosen, least = (NOBODY, NOBODY, NOBODY), math.inf
+    for client in layout.ranked:
+        home = layout.home[client]
+        if layout.keys[client] <= 0 and layout.slack[home] >= 0:
+            continue
+        for site in layout.sites[: layout.opened[0]]:
+            if site == home:
+                continue
+            shift = fits(layout, client, site)
+            for member in range(1 if shift else layout.size[site]):
+                partner = NOBODY if shift else layout.members[site, member]
+                move = client, site, partner
+                added = overload_change(layout, move)
+                change = cost_change(layout, cost, move) + penalty * added
+                if change < least:
+                    tabu = banned[site, client] >= iteration or (
+                        not shift and banned[home, partner] >= iteration
+                    )
+                    if not tabu or (added <= 0 and change < min(0.0, record) - layout.tolerance):
+                        chosen, least = move, change
+        if least < -layout.tolerance:
+            break
+    return chosen
