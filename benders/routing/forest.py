@@ -37,6 +37,7 @@ class ForestBound:
         self.network, self.step = network.priced(forbidden_price), network.typical_leg()
         self.multipliers = np.zeros(2 * len(network.demand))  # For the legs out, and then the legs in.
         self.steps = FIRST_STEPS
+        self.arriving = np.ascontiguousarray(self.network.between.T)  # [to, from], for reading by rows.
 
     def cut(self, sites: Sites, enough: float, stopped: Callable[[], bool]) -> TravelCut:
         """The ascent ends early once the cut is above `enough` at `sites`."""
@@ -45,7 +46,7 @@ class ForestBound:
 
         def relaxation(multipliers: Floats) -> tuple[float, Floats]:
             surplus = np.empty(2 * clients)
-            return _cheapest_forest(local, multipliers, tree, surplus), surplus
+            return _cheapest_forest(local, self.arriving, multipliers, tree, surplus), surplus
 
         # A client costs what its cheapest working site asks, less what any other site would save.
         service = local.service.min(axis=0)
@@ -68,12 +69,14 @@ class ForestBound:
 
 
 @kernel
-def _cheapest_forest(network: Network, multipliers: Floats, tree: Floats, surplus: Floats) -> float:
+def _cheapest_forest(
+    network: Network, arriving: Floats, multipliers: Floats, tree: Floats, surplus: Floats
+) -> float:
     """The Lagrangian bound. Fills in the costs of a spanning tree's legs, and each degree less one."""
     clients, sites = len(network.demand), len(network.capacity)
     outward, inward = multipliers[:clients], multipliers[clients:]
     tail, head = np.empty(clients, np.int64), np.empty(clients, np.int64)
-    _spanning_tree(network.between, outward, inward, tree, tail, head)
+    _spanning_tree(network.between, arriving, outward, inward, tree, tail, head)
     for _ in range(sites - 1):  # Each further route spares the dearest leg that is left.
         dearest = -1
         for k in range(clients - 1):
@@ -105,7 +108,7 @@ def _cheapest_forest(network: Network, multipliers: Floats, tree: Floats, surplu
 
 @helper
 def _spanning_tree(
-    between: Floats, outward: Floats, inward: Floats, tree: Floats, tail: Ints, head: Ints
+    between: Floats, arriving: Floats, outward: Floats, inward: Floats, tree: Floats, tail: Ints, head: Ints
 ) -> None:
     """Prim's algorithm, with each pair of clients joined in its cheaper direction."""
     legs = len(tree)
@@ -118,7 +121,7 @@ def _spanning_tree(
         for m in range(k, legs):
             client = outside[m]
             there = between[joined, client] + outward[joined] + inward[client]
-            here = between[client, joined] + outward[client] + inward[joined]
+            here = arriving[joined, client] + outward[client] + inward[joined]
             if min(there, here) < tree[m]:
                 tree[m] = min(there, here)
                 tail[m], head[m] = (joined, client) if there <= here else (client, joined)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from benders.engine.compiled import helper, kernel
+from benders.engine.compiled import helper, lean_kernel
 from benders.model.arrays import Ints
 from benders.routing.network import Network
 from benders.routing.stops import (
@@ -30,7 +30,7 @@ class Turn(NamedTuple):
     record_cost: float
 
 
-@kernel
+@lean_kernel
 def iterate(network: Network, stops: Stops, tabu_until: Ints, turn: Turn) -> tuple[bool, float, int]:
     """Make the best acceptable move. Returns whether there was one, and the new cost and overload.
 

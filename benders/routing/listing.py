@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from benders.engine.compiled import helper, kernel
+from benders.engine.compiled import helper, lean_kernel
 from benders.model.arrays import Flags, Floats, Ints
 from benders.routing.network import Network
 from benders.routing.stops import SITE
@@ -83,7 +83,7 @@ def list_routes(
     return Listing(paths.visited[path], cost[kept], excess[kept], paths.load[path], path, last, parent)
 
 
-@kernel
+@lean_kernel
 def _extend(
     network: Network,
     weight: Ints,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benders.engine.compiled import helper, kernel
+from benders.engine.compiled import helper, lean_kernel
 from benders.model.arrays import Flags, Floats, Ints
 from benders.routing.listing import Indices, Listing
 from benders.routing.network import Network
@@ -27,7 +27,8 @@ class Tree(NamedTuple):
     routes: Indices
     first: Ints
     end: Ints
-    best: Ints  # The route of each site in the cheapest partition so far.
+    chosen: Ints  # The route of each site on the current branch,
+    best: Ints  # and in the cheapest partition so far.
 
 
 class Limits(NamedTuple):
@@ -53,7 +54,8 @@ def cheapest_partition(
     sites = len(order)
     routes = np.zeros((sites, ends[-1]), np.int32)
     routes[0] = np.arange(ends[-1])
-    tree = Tree(routes, np.tile(ends[:-1], (sites, 1)), np.tile(ends[1:], (sites, 1)), np.full(sites, -1))
+    first, end = np.tile(ends[:-1], (sites, 1)), np.tile(ends[1:], (sites, 1))
+    tree = Tree(routes, first, end, np.full(sites, -1), np.full(sites, -1))
     unused = int(network.capacity.sum() - network.demand.sum())
     finished = _search(pool, tree, Limits(margin, error, unused, 2 ** len(network.demand) - 1, steps), halt)
     if tree.best[0] < 0:
@@ -62,10 +64,9 @@ def cheapest_partition(
     return [listing.route(chosen[site]) for site, listing in enumerate(listings)], finished
 
 
-@kernel
+@lean_kernel
 def _search(pool: Pool, tree: Tree, limits: Limits, halt: Flags) -> bool:
-    sites = len(tree.best)
-    chosen = np.empty(sites, np.int64)
+    sites, chosen = len(tree.best), tree.chosen
     margin, least_cost, steps, depth = limits.margin, math.inf, 0, 0
     while depth >= 0:
         if steps > limits.steps or halt[0]:

@@ -1,7 +1,9 @@
 """`rounding`: Albareda-Sambola's algorithm 2.1, which rounds the optimum of RLR1 to sites and routes.
 
-It pays no heed to capacities, so it may end without a plan.
+It pays no heed to capacities. Where it overloads a site, a short search among the same sites repairs that.
 """
+
+import logging
 
 import numpy as np
 
@@ -10,15 +12,24 @@ from benders.model.arrays import Arrays
 from benders.model.solution import Solution
 from benders.routing.flows import FlowModel, Relaxation, least_capacity
 from benders.routing.network import Network, Routes, network_of, opened_with, plan_of
+from benders.routing.search import Search
 from benders.routing.stops import cheapest_insertion, insert, stops_of
 
 MARGINAL_FLOW = 0.1  # The thesis leaves its threshold open.
+REPAIR_ROUNDS = 1000
+
+_log = logging.getLogger("benders")
 
 
 def solve(data: Arrays, run: Run[Solution]) -> None:
     network = network_of(data)
-    if (relaxation := FlowModel(data, network, run).relax()) is not None:
-        run.offer(plan_of(data, rounded(data, network, relaxation)))
+    if (relaxation := FlowModel(data, network, run).relax()) is None:
+        return
+    routes = rounded(data, network, relaxation)
+    if (plan := plan_of(data, routes)) is None and routes:
+        _log.info("The rounded routes break a rule, so clients are moved between them.")
+        plan = plan_of(data, Search(data, network, run.seed, run.halt)(tuple(routes), routes, REPAIR_ROUNDS))
+    run.offer(plan)
 
 
 def rounded(data: Arrays, network: Network, relaxation: Relaxation, *, highest: bool = True) -> Routes:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benders.engine.compiled import helper, kernel
+from benders.engine.compiled import helper, lean_kernel
 from benders.model.arrays import Arrays, Flags, Ints
 from benders.routing.network import Network, Routes, Sites
 from benders.routing.stops import (
@@ -40,6 +40,14 @@ class Schedule(NamedTuple):
     seed: int
 
 
+class Workspace(NamedTuple):
+    current: Stops
+    trial: Stops
+    best: Stops
+    home: Ints  # Each client's route.
+    removed: Ints
+
+
 class Search:
     """Searches for routes through any set of an instance's sites."""
 
@@ -65,25 +73,19 @@ class Search:
             seed=int(self.random.integers(2**31)),
         )
         current, trial, best = (stops_of(network, kept) for _ in range(3))
-        cost = _anneal(network, self.neighbours, schedule, unplaced, current, trial, best, self.halt)
+        home, removed = np.empty(clients, np.int64), np.empty(MOST_STRINGS * LONGEST_STRING, np.int64)
+        workspace = Workspace(current, trial, best, home, removed)
+        cost = _anneal(network, self.neighbours, schedule, unplaced, workspace, self.halt)
         return dict(zip(sites, best.lists(), strict=True)) if cost < self.forbidden_price else None
 
 
-@kernel
+@lean_kernel
 def _anneal(
-    network: Network,
-    neighbours: Ints,
-    schedule: Schedule,
-    unplaced: Ints,
-    current: Stops,
-    trial: Stops,
-    best: Stops,
-    halt: Flags,
+    network: Network, neighbours: Ints, schedule: Schedule, unplaced: Ints, workspace: Workspace, halt: Flags
 ) -> float:
     """Leave the cheapest routes within the capacities in `best`, and return their cost."""
     np.random.seed(schedule.seed)
-    home = np.empty(len(network.demand), np.int64)
-    removed = np.empty(MOST_STRINGS * LONGEST_STRING, np.int64)
+    current, trial, best, home, removed = workspace
     price, temperature = schedule.overload_price, schedule.hot
     cooling = (schedule.cold / schedule.hot) ** (1 / schedule.rounds)
     current_cost, current_overload, best_cost = math.inf, 0, math.inf

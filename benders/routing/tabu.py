@@ -5,7 +5,6 @@ search. Diversification closes, switches or opens a site.
 """
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from benders.model.solution import Solution
 from benders.routing.bounds import knapsack_bound, tour_bound
 from benders.routing.flows import FlowModel, least_capacity
 from benders.routing.intensification import TENURE, Turn, iterate
-from benders.routing.network import Network, Routes, network_of, opened_with, plan_of
+from benders.routing.network import Network, Routes, network_of, opened_with, plan_of, routes_of
 from benders.routing.rounding import rounded
 from benders.routing.stops import Stops, cheapest_insertion, insert, route_cost, stops_of
 
@@ -27,19 +26,27 @@ def solve(data: Arrays, run: Run[Solution]) -> None:
     network = network_of(data)
     if (relaxation := FlowModel(data, network, run).relax()) is None:
         return
-    start = rounded(data, network, relaxation)
-    run.offer(plan_of(data, start))
-    if start:
-        for _ in TabuSearch(data, network, start, run).phases():
-            run.check()
+    TabuSearch(data, network, rounded(data, network, relaxation), run).search()
+    restart(data, network, run)
     run.raise_bound(knapsack_bound(data, network, run) + tour_bound(network, run))
+
+
+def restart(data: Arrays, network: Network, run: Run[Solution]) -> None:
+    """Search again from the best plan with nothing tabu, while that finds better sites. Not in the thesis.
+
+    With few sites, its tenure lets each open or close just once, and a wrong turn is never undone.
+    """
+    searched: set[int] = set()
+    while (routes := routes_of(run.incumbent)).keys() != searched:
+        searched = set(routes)
+        TabuSearch(data, network, routes, run).search()
 
 
 class Penalty:
     """The weight of overload. It rises only while the search meets nothing feasible."""
 
     def __init__(self, weight: float, highest: float) -> None:
-        self.weight, self.lowest, self.highest = weight, 1e-6 * weight, highest
+        self.weight, self.lowest, self.highest = weight, weight / 1000, highest
         self.alpha, self.beta, self.iterations, self.infeasible = 2.0, 1.0, 0, 0
 
     def update(self, feasible: bool) -> None:
@@ -47,7 +54,7 @@ class Penalty:
         self.infeasible += not feasible
         if self.iterations % SHORT_TERM == 0:
             self.beta, self.infeasible = self.infeasible / (SHORT_TERM - 1) - 1, 0
-            self.weight = min(max(self.weight * self.alpha**self.beta, self.lowest), self.highest)
+        self.weight = min(max(self.weight * self.alpha**self.beta, self.lowest), self.highest)
         if self.iterations % MEDIUM_TERM == 0:
             self.alpha = min(self.alpha + 0.01, 3)
 
@@ -64,15 +71,18 @@ class TabuSearch:
         self.penalty = Penalty(weight, self.forbidden_price)
         self.record = int(data.demand.sum()), math.inf
         self.phase, self.tabu_until = 0, [-1] * data.sites
+        self.diversified_at: list[float] = []  # In seconds.
 
-    def phases(self) -> Iterator[None]:
-        """Run the search, with a pause at each diversification."""
-        feasible = self._intensify()
-        for self.phase in range(self.data.sites):  # noqa: B020
-            if not ((feasible and self._close()) or self._switch() or self._open()):
-                return
-            yield
+    def search(self) -> None:
+        """Intensify, and diversify as many times as there are sites."""
+        while self.routes:
             feasible = self._intensify()
+            if self.phase == self.data.sites or not (
+                (feasible and self._close()) or self._switch() or self._open()
+            ):
+                return
+            self.diversified_at.append(self.run.seconds)
+            self.phase += 1
 
     def _intensify(self) -> bool:
         """Returns whether these sites had a feasible plan."""
@@ -81,6 +91,7 @@ class TabuSearch:
         stops = stops_of(network, list(self.routes.values()))
         tabu_until = np.full((self.data.clients, len(sites)), -1, np.int64)
         best, last_feasible = (math.inf, math.inf), -1
+        self.run.offer(plan_of(self.data, self.routes))
         for iteration in range(ITERATIONS):
             self.run.check()
             turn = Turn(iteration, self.penalty.weight, self.record[0], self.record[1] - opening)
@@ -91,6 +102,8 @@ class TabuSearch:
                 best, self.routes = (overload, cost), dict(zip(sites, stops.lists(), strict=True))
                 self.record = min(self.record, (overload, cost + opening))
                 self.run.offer(plan_of(self.data, self.routes))
+            elif feasible and 0 in stops.count:  # A site without clients need not open.
+                self.run.offer(plan_of(self.data, dict(zip(sites, stops.lists(), strict=True))))
             if feasible:
                 last_feasible = iteration
             if iteration - last_feasible >= MOST_INFEASIBLE or (not moved and tabu_until.max() < iteration):

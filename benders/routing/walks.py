@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benders.engine.compiled import helper, kernel
+from benders.engine.compiled import helper, lean_kernel
 from benders.model.arrays import Floats, Ints
 from benders.routing.network import Network
 from benders.routing.stops import SITE
@@ -31,6 +31,15 @@ class Walks(NamedTuple):
     value: Floats
     memory: Ints
     onward: Ints  # The next client times LABELS plus its rank, or SITE.
+    cheapest: Floats  # The first rank of `value`, kept apart as it is read most.
+
+
+class Ways(NamedTuple):
+    """The entries of `Walks` for one weight and client."""
+
+    value: Floats
+    memory: Ints
+    onward: Ints
 
 
 class Scales(NamedTuple):
@@ -49,7 +58,9 @@ class WalkBound:
     def __init__(self, network: Network, cells: int = FINE) -> None:
         self.network, self.scales = network, _scales(network, cells)
         shapes = [(heaviest + 1, len(network.demand), LABELS) for heaviest in self.scales.heaviest]
-        self.walks = [Walks(np.empty(s), np.empty(s, np.int64), np.empty(s, np.int64)) for s in shapes]
+        self.walks = [
+            Walks(np.empty(s), np.empty(s, np.int64), np.empty(s, np.int64), np.empty(s[:2])) for s in shapes
+        ]
         self.best = np.zeros(len(shapes))  # Each site's least cost less prizes.
 
     def __call__(self, prizes: Floats) -> tuple[float, Floats]:
@@ -75,68 +86,67 @@ def _scales(network: Network, cells: int) -> Scales:
     return Scales(weight, lightest, heaviest, neighbourhood, by_distance)
 
 
-@kernel
+@lean_kernel
 def _best_walk(
     network: Network, scales: Scales, site: int, prizes: Floats, walks: Walks, missing: Floats
 ) -> float:
     """Fill the site's table from the heaviest load down. Takes the best walk's visits off `missing`."""
-    clients, heaviest = len(prizes), scales.heaviest[site]
-    value, memory, onward = walks
-    between, back, service = network.between, network.back[site], network.service[site]
-    weight, by_distance, lightest = scales.weight, scales.by_distance, scales.lightest[site]
-    cheapest = np.empty((heaviest + 1, clients))  # The first rank of `value`, which is read most.
+    heaviest = scales.heaviest[site]
     for carried in range(heaviest, -1, -1):
-        for client in range(clients):
-            load, gain = carried + weight[client], service[client] - prizes[client]
-            itself, near, count, limit = 1 << client, scales.neighbourhood[client], 0, math.inf
+        for client in range(len(prizes)):
+            ways = Ways(
+                walks.value[carried, client], walks.memory[carried, client], walks.onward[carried, client]
+            )
+            load, gain = carried + scales.weight[client], network.service[site, client] - prizes[client]
+            itself, count, limit = 1 << client, 0, math.inf  # No way at the limit or above is of use.
             if load <= heaviest and gain < math.inf:
-                if load >= lightest and back[client] < math.inf:
-                    count, limit = 1, gain + back[client]
-                    value[carried, client, 0], memory[carried, client, 0] = limit, itself
-                    onward[carried, client, 0] = SITE
-                for nearness in range(1, clients):
-                    following = by_distance[client, nearness]
-                    step = gain + between[client, following]
-                    if step + cheapest[load, following] >= limit:
+                if load >= scales.lightest[site] and network.back[site, client] < math.inf:
+                    count, limit = 1, gain + network.back[site, client]
+                    ways.value[0], ways.memory[0], ways.onward[0] = limit, itself, SITE
+                for nearness in range(1, len(prizes)):
+                    following = scales.by_distance[client, nearness]
+                    step = gain + network.between[client, following]
+                    if step + walks.cheapest[load, following] >= limit:
                         continue
                     for rank in range(LABELS):
-                        total, ahead = step + value[load, following, rank], memory[load, following, rank]
-                        if total >= limit:
+                        value, ahead = (
+                            step + walks.value[load, following, rank],
+                            walks.memory[load, following, rank],
+                        )
+                        if value >= limit:
                             break
-                        if ahead & itself:
-                            continue
-                        remembered = ahead & near | itself
-
-                        # Keep the ways in order of value, without those that another beats on both counts.
-                        place = 0
-                        while place < count and value[carried, client, place] <= total:
-                            if memory[carried, client, place] & ~remembered == 0:
-                                place = LABELS
-                            place += 1
-                        if place >= LABELS:
-                            continue
-                        way, kept = following * LABELS + rank, place
-                        for old in range(place, count + 1):
-                            was = value[carried, client, old % LABELS]
-                            recalled = memory[carried, client, old % LABELS]
-                            went = onward[carried, client, old % LABELS]
-                            if old == place or memory[carried, client, place] & ~remembered:
-                                value[carried, client, kept] = total
-                                memory[carried, client, kept] = remembered
-                                onward[carried, client, kept] = way
-                                kept += 1
-                                if kept == LABELS:
-                                    break
-                            total, remembered, way = was, recalled, went
-                        count = kept
-                        if count == LABELS:  # The last way forgets, and so stands for all dearer ones.
-                            memory[carried, client, count - 1] = itself
-                        if memory[carried, client, count - 1] == itself:
-                            limit = value[carried, client, count - 1]
+                        if ahead & itself == 0:
+                            memory = ahead & scales.neighbourhood[client] | itself
+                            count = _admit(ways, count, value, memory, following * LABELS + rank)
+                            if count == LABELS:  # The last way forgets, and so stands for all dearer ones.
+                                ways.memory[count - 1] = itself
+                            if ways.memory[count - 1] == itself:
+                                limit = ways.value[count - 1]
             if count < LABELS:
-                value[carried, client, count] = math.inf
-            cheapest[carried, client] = value[carried, client, 0]
+                ways.value[count] = math.inf
+            walks.cheapest[carried, client] = ways.value[0]
     return _follow(network, scales, site, walks, missing)
+
+
+@helper
+def _admit(ways: Ways, count: int, value: float, memory: int, onward: int) -> int:
+    """Add a way in order of value, drop any that a cheaper one with less memory beats, and count them."""
+    place = 0
+    while place < count and ways.value[place] <= value:
+        if ways.memory[place] & ~memory == 0:
+            return count
+        place += 1
+    kept = place
+    for old in range(place, count):
+        if memory & ~ways.memory[old] and kept < LABELS - 1:
+            ways.value[kept], ways.memory[kept] = ways.value[old], ways.memory[old]
+            ways.onward[kept] = ways.onward[old]
+            kept += 1
+    for old in range(kept, place, -1):
+        ways.value[old], ways.memory[old] = ways.value[old - 1], ways.memory[old - 1]
+        ways.onward[old] = ways.onward[old - 1]
+    ways.value[place], ways.memory[place], ways.onward[place] = value, memory, onward
+    return kept + 1
 
 
 @helper

@@ -1,0 +1,64 @@
+"""The experiment of Albareda-Sambola's chapter on location-routing, on one instance."""
+
+from typing import Any
+
+from benchmarks.jobs import Job, Outcome
+from benders import Instance
+from benders.engine.compiled import compiling_off_the_clock
+from benders.engine.run import Run
+from benders.engine.supervisor import supervise
+from benders.model.arrays import Arrays
+from benders.model.scaling import to_arrays
+from benders.model.solution import Solution
+from benders.routing.bounds import knapsack_bound, tour_bound
+from benders.routing.flows import FlowModel
+from benders.routing.network import network_of, plan_of, routes_of
+from benders.routing.rounding import rounded
+from benders.routing.tabu import TabuSearch, restart
+
+
+def measure(job: Job) -> Outcome:
+    """The steps of the method `tabu`, with the figures of each in `extra`, under the chapter's names."""
+    instance = job.case.load()
+    data, figures = to_arrays(instance), {}
+    run: Run[Solution] = Run(time_limit=job.limit, unit=data.unit)
+    with compiling_off_the_clock(run):
+        supervise(run, lambda: _steps(data, instance, run, figures))
+    end = run.snapshot()
+    return Outcome(
+        status=run.status,
+        seconds=end.seconds,
+        stopped_by=run.stopped_by,
+        objective=end.incumbent,
+        bound=end.bound,
+        extra=figures,
+    )
+
+
+def _steps(data: Arrays, instance: Instance, run: Run[Solution], figures: dict[str, Any]) -> None:
+    def cost(plan: Solution | None) -> float | None:
+        return None if plan is None else float(plan.cost * data.unit)
+
+    network, unit = network_of(data), float(data.unit)
+    if (relaxation := FlowModel(data, network, run).relax()) is None:
+        return
+    start = rounded(data, network, relaxation)
+    figures.update(lb1=relaxation.bound * unit, lb1_seconds=run.seconds, ub1=cost(plan_of(data, start)))
+
+    search = TabuSearch(data, network, start, run)
+    search.search()
+    figures.update(ub2=cost(run.incumbent), ub2_seconds=run.seconds, diversified_at=search.diversified_at)
+    figures["trace"] = [(entry.seconds, entry.incumbent) for entry in run.iterations]
+    if routes := routes_of(run.incumbent):
+        demand = sum(client.demand for client in instance.clients)
+        figures.update(best_seconds=run.iterations[-1].seconds, open=len(routes))
+        figures["used"] = demand / sum(instance.sites[site].capacity for site in routes)
+    restart(data, network, run)
+
+    started, tour = run.seconds, tour_bound(network, run)
+    figures["lb2"] = (tour + knapsack_bound(data, network, run, strengthened=False)) * unit
+    figures["lb2_seconds"] = run.seconds - started
+    strengthened = tour + knapsack_bound(data, network, run)
+    figures["lb2_strengthened"] = strengthened * unit
+    run.raise_bound(strengthened)
+    figures["ub1_as_printed"] = cost(plan_of(data, rounded(data, network, relaxation, highest=False)))

@@ -1,0 +1,263 @@
+"""Location-routing: the exact methods, and tables 2.1 to 2.3 and figures 2.9 and 2.10 of the thesis."""
+
+import csv
+from bisect import bisect_right
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+from benchmarks import ROOT
+from benchmarks.jobs import Case, Job, Setup
+from benchmarks.pages import UNKNOWN, Page, Target, number, percent, seconds
+from benchmarks.records import Record, Runs, excess, mean
+from benchmarks.routing_chapter import measure
+from benders.generators.routing import routing_instance
+
+GROUPS = {"S1": (10, 5), "S2": (20, 5), "S3": (30, 5), "M2": (20, 10), "M3": (30, 10)}  # Clients and sites.
+RATIOS = {"a": 4.5, "b": 4, "c": 2.5, "d": 2, "e": 1.5}
+DEAR = 30
+LIMIT, IP_LIMIT, QUICK_LIMIT = 60, 10, 5
+BANDS = 0.01, 0.0125, 0.05
+CHAPTER = "chapter"  # The job that runs `tabu` and measures each of its steps.
+TRACED = "routing/M2b-3"  # In the place of the instance that figure 2.9 shows.
+
+Subgroups = dict[str, list[Case]]
+Figures = dict[str, Any]
+
+
+def _subgroups(setup: Setup, factor: int = 1) -> Subgroups:
+    """Each of a group's 25 instances has a seed of its own, and keeps it when travel is dearer."""
+    numbers = (1, 2, 3, 4, 5) if setup.full else (3,)
+    return {
+        group + label: [
+            Case(
+                f"routing{'-dear' * (factor > 1)}/{group}{label}-{k}",
+                partial(routing_instance, *size, 5 * row + k, ratio, factor),
+            )
+            for k in numbers
+        ]
+        for group, size in GROUPS.items()
+        for row, (label, ratio) in enumerate(RATIOS.items())
+        if setup.full or group + label in ("S1e", "S2c", "M2b")
+    }
+
+
+def _cases(subgroups: Subgroups, *groups: str) -> list[Case]:
+    return [case for name, cases in subgroups.items() if name.startswith(groups or "") for case in cases]
+
+
+def jobs(setup: Setup) -> list[Job]:
+    plain, dear = _subgroups(setup), _subgroups(setup, DEAR)
+    limit = LIMIT if setup.full else QUICK_LIMIT
+    return [
+        *(Job(case, "auto", limit) for case in _cases(plain) + _cases(dear)),
+        *(Job(case, CHAPTER, LIMIT, action=measure) for case in _cases(plain)),
+        *(Job(cases[0], "ip", min(limit, IP_LIMIT)) for cases in plain.values()),
+    ]
+
+
+def write(page: Page, runs: Runs, setup: Setup) -> None:
+    plain, dear = _subgroups(setup), _subgroups(setup, DEAR)
+    page.title(
+        "Location-routing",
+        f"{len(_cases(plain))} instances by the recipe of Cornuéjols, Sridharan and Thizy, and the same with "
+        f"travel {DEAR} times dearer, one run each. `ip` runs on the first of each subgroup. `{CHAPTER}` is "
+        "`tabu` with each of its steps measured.",
+    )
+    figures = {name: _figures(runs, cases) for name, cases in plain.items()}
+    figures = {name: rows for name, rows in figures.items() if rows}
+    every = [row for rows in figures.values() for row in rows]
+    page.targets(_targets(runs, plain, every))
+    page.section("Exact methods", "Groups are sites × clients. Times are in seconds.")
+    _exact_table(page, runs, plain)
+    page.section(f"Travel {DEAR} times dearer")
+    _exact_table(page, runs, dear)
+    if every:
+        _heuristics_table(page, every)
+        _chapter_tables(page, figures)
+        _plots(page, every)
+
+
+def _figures(runs: Runs, cases: list[Case]) -> list[Figures]:
+    """The chapter's figures for each instance, beside the optimum, or our bound where it is not proven."""
+    rows = []
+    for run in runs.of(CHAPTER, cases):
+        exact = next((other for other in runs.of("auto", cases) if other.case == run.case), None)
+        if exact and exact.bound and "lb2_strengthened" in run.extra:
+            row = {**run.extra, "case": run.case, "best": exact.bound, "proved": exact.proved}
+            rows.append(row | {"tabu": run.objective})
+    return rows
+
+
+def _targets(runs: Runs, plain: Subgroups, every: list[Figures]) -> list[Target]:
+    small, cases = _cases(plain, "S1", "S2", "M2"), _cases(plain)
+    done, proved = runs.of("auto", cases), sum(run.proved for run in runs.of("auto", small))
+    close = sum(run.gap is not None and run.gap <= 0.01 for run in done)
+    error = mean(excess(row["tabu"], row["best"]) for row in every)
+    planned = all(row["tabu"] for row in every)
+    return [
+        ("Up to 20 clients: proved", f"All {len(small)}", proved if done else None, proved == len(small)),
+        (
+            "Within 1% of our bound (the thesis: 98 of 125)",
+            f"All {len(cases)}",
+            close if done else None,
+            close == len(cases),
+        ),
+        (
+            "`tabu`: mean excess over the optimum",
+            "1%",
+            None if error is None else f"{percent(error)} on {len(every)}",
+            planned and error is not None and error <= 0.01,
+        ),
+    ]
+
+
+def _exact_table(page: Page, runs: Runs, subgroups: Subgroups) -> None:
+    def proved(done: list[Record]) -> str | None:
+        return f"{sum(run.proved for run in done)} of {len(done)}" if done else None
+
+    rows = []
+    for group, (clients, sites) in GROUPS.items():
+        cases = _cases(subgroups, group)
+        if auto := runs.of("auto", cases):
+            slowest, widest = max(auto, key=lambda run: run.time), max(run.gap or 0 for run in auto)
+            first, direct = mean(run.first_seconds for run in auto), runs.of("ip", cases)
+            rows.append([f"{group}, {sites} × {clients}", proved(auto), seconds(*auto), seconds(slowest)])
+            rows[-1] += [percent(widest), first, proved(direct), seconds(*direct)]
+    header = [
+        "Group",
+        "`auto`: proved",
+        "Mean time",
+        "Longest",
+        "Widest gap",
+        "First plan",
+        "`ip`: proved",
+        "Mean time",
+    ]
+    width = len(header) if runs.of("ip", _cases(subgroups)) else len(header) - 2
+    page.table(header[:width], [row[:width] for row in rows])
+
+
+def _heuristics_table(page: Page, every: list[Figures]) -> None:
+    page.section("Heuristics and bounds", f"Distance from the optimum, on {len(every)} instances.")
+    names = {
+        "ub1": "Rounding to the highest ratio, without repair (ub1)",
+        "ub1_as_printed": "Rounding to the lowest ratio, as algorithm 2.1 is printed",
+        "ub2": "Tabu search, stopped as in the thesis (ub2)",
+        "tabu": "`tabu`: the same, restarted while it finds better sites",
+        "lb1": "RLR1 (lb1)",
+        "lb2": "Knapsack and tour (lb2)",
+        "lb2_strengthened": "Knapsack on the usable capacities, and tour",
+    }
+    rows = []
+    for key, name in names.items():
+        errors = _deviations(every, key)
+        at_optimum = sum(error < 1e-9 for error in errors)
+        rows.append(
+            [name, len(errors), at_optimum, percent(mean(errors)), percent(max(errors, default=None))]
+        )
+    page.table(["Method", "Gave a value", "At the optimum", "Mean", "Worst"], rows)
+
+
+def _deviations(rows: list[Figures], key: str, base: str = "best") -> list[float]:
+    return [abs(row[key] - row[base]) / row[base] for row in rows if row.get(key)]
+
+
+def _chapter_tables(page: Page, figures: dict[str, list[Figures]]) -> None:
+    with (ROOT / "benchmarks" / "published" / "location-routing.csv").open() as file:
+        published = {row["subgroup"]: row for row in csv.DictReader(file)}
+
+    def cell(name: str, key: str, values: Iterable[float], times: float = 100) -> str:
+        known, paper = [times * value for value in values], published[name]
+        ours = f"{mean(known):.2f} / {max(known):.2f}" if known else UNKNOWN
+        return ours + (f" [{paper[f'{key}_mean']} / {paper[f'{key}_most']}]" if paper[f"{key}_mean"] else "")
+
+    def beside(ours: object, theirs: str) -> str:
+        return f"{ours} [{theirs}]" if theirs else str(ours)
+
+    page.section(
+        "Table 2.1: percent deviation from the optimum",
+        "A cell is the mean / the maximum over a subgroup. Figures in brackets are from chapter 2 of "
+        "Albareda-Sambola's thesis, with CPLEX 6.5 on a 100 MHz SPARCstation. Its instances are not public, "
+        "so these tables repeat the experiment and not the values. Subgroups a to e have 4.5, 4, 2.5, 2 and "
+        "1.5 times the demand as capacity. ub1 leaves out the instances on which it overloads a site.",
+    )
+    bounds = "lb1", "lb2", "ub1", "ub2"
+    page.table(
+        ["Subgroup", *bounds, "Proved", "Optima of ub2"],
+        [
+            [
+                name,
+                *(cell(name, key, _deviations(rows, key)) for key in bounds),
+                beside(sum(row["proved"] for row in rows), published[name]["proved"]),
+                beside(
+                    sum(error < 1e-9 for error in _deviations(rows, "ub2")), published[name]["ub2_optima"]
+                ),
+            ]
+            for name, rows in figures.items()
+        ],
+    )
+
+    page.section(
+        "Table 2.2: percent gaps between the bounds", "The last four columns count gaps of ub2 over lb2."
+    )
+    table = []
+    for name, rows in figures.items():
+        gaps = _deviations(rows, "ub2", "lb2")
+        bands = [bisect_right(BANDS, gap) for gap in gaps]
+        counts = [beside(bands.count(band), published[name][f"band_{band}"]) for band in range(4)]
+        table.append(
+            [name, cell(name, "gap1", _deviations(rows, "ub1", "lb1")), cell(name, "gap2", gaps), *counts]
+        )
+    page.table(
+        ["Subgroup", "ub1 over lb1", "ub2 over lb2", "Under 1", "1 to 1.25", "1.25 to 5", "Over 5"], table
+    )
+
+    page.section("Table 2.3: seconds, and the plans of ub2", "The times of ub2 include that of lb1.")
+    columns = {
+        "lb1_seconds": 1,
+        "lb2_seconds": 1,
+        "ub2_seconds": 1,
+        "best_seconds": 1,
+        "used": 100,
+        "open": 1,
+    }
+    page.table(
+        ["Subgroup", "lb1", "lb2", "ub2", "Best found", "Percent of capacity used", "Sites open"],
+        [
+            [
+                name,
+                *(cell(name, k, (row[k] for row in rows if k in row), times) for k, times in columns.items()),
+            ]
+            for name, rows in figures.items()
+        ],
+    )
+
+
+def _plots(page: Page, every: list[Figures]) -> None:
+    if traced := next((row for row in every if row["case"] == TRACED and row["trace"]), None):
+        page.section("Figure 2.9: the gap during one tabu search", "Dotted lines mark the diversifications.")
+        with page.plot("trace", f"The gap of ub2 over lb2 on {TRACED}") as axes:
+            times, costs = zip(*traced["trace"], strict=True)
+            gaps = [100 * (cost / traced["lb2"] - 1) for cost in costs]
+            axes.step([*times, traced["ub2_seconds"]], [*gaps, gaps[-1]], where="post", color="black")
+            axes.plot(times, gaps, "o", color="black", markersize=3)
+            for moment in traced["diversified_at"]:
+                axes.axvline(moment, linestyle=":", linewidth=0.8, color="grey")
+            axes.set(xlabel="Seconds", ylabel="Percent gap of ub2 over lb2", title=TRACED, ylim=(0, None))
+
+    rows = [row for row in every if "best_seconds" in row]
+    share = mean(100 * row["best_seconds"] / row["ub2_seconds"] for row in rows)
+    page.section(
+        "Figure 2.10: time to the best plan, and in all",
+        f"On average the tabu search has its best plan after {number(share)}% of its time.",
+    )
+    with page.plot("times", "Seconds of the tabu search on each instance", size=(9, 3.8)) as axes:
+        places = range(len(rows))
+        axes.bar(places, [row["ub2_seconds"] for row in rows], color="lightgrey", label="In all")
+        axes.bar(places, [row["best_seconds"] for row in rows], color="black", label="To the best plan")
+        groups = [row["case"].partition("/")[2][:2] for row in rows]
+        starts = {group: groups.index(group) for group in groups}
+        axes.set_xticks(list(starts.values()), list(starts))
+        axes.set(xlabel="Instances, by group", ylabel="Seconds")
+        axes.legend()
