@@ -37,7 +37,7 @@ def iterate(network: Network, stops: Stops, tabu_until: Ints, turn: Turn) -> tup
     `tabu_until[client, route]` is the last iteration in which the client may not return to the route.
     """
     if turn.iteration == 0:
-        for route in range(len(stops.count)):
+        for route in range(len(stops.length)):
             _two_opt(network, stops, route)
     source, position, target, place, exchange = _best_move(network, stops, tabu_until, turn)
     if source != NOBODY:
@@ -61,15 +61,15 @@ def _best_move(
     """The route and position that a client leaves, those that it takes, and whether it has a partner."""
     cost, overload = totals(network, stops)
     least, best = math.inf, (NOBODY, 0, 0, 0, False)
-    for source in range(len(stops.count)):
-        for position in range(stops.count[source]):
+    for source in range(len(stops.length)):
+        for position in range(stops.length[source]):
             client = stops.client[source, position]
             saved = _detour(network, stops, source, position, client)
-            for target in range(len(stops.count)):
+            for target in range(len(stops.length)):
                 if target == source:
                     continue
                 # The place NOBODY is the client's move alone. Each exchange is met from its first route.
-                for other in range(NOBODY, stops.count[target] if source < target else 0):
+                for other in range(NOBODY, stops.length[target] if source < target else 0):
                     tabu, shifted = tabu_until[client, target] >= turn.iteration, network.demand[client]
                     if other == NOBODY:
                         added, place = cheapest_insertion(network, stops, target, client)
@@ -107,9 +107,9 @@ def _two_opt(network: Network, stops: Stops, route: int) -> None:
     clients, improved = stops.client[route], True
     while improved:
         improved = False
-        for first in range(stops.count[route] - 1):
+        for first in range(stops.length[route] - 1):
             before, turning = stop_at(stops, route, first - 1), 0.0
-            for last in range(first + 1, stops.count[route]):
+            for last in range(first + 1, stops.length[route]):
                 head, tail, after = clients[first], clients[last], stop_at(stops, route, last + 1)
                 turning += network.between[tail, clients[last - 1]] - network.between[clients[last - 1], tail]
                 old = leg(network, route, before, head) + leg(network, route, tail, after)

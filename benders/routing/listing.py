@@ -64,7 +64,7 @@ def list_routes(
     """
     network = bound.network
     kinds = np.int64, np.int32, np.int32, float, float, np.int64, np.int32
-    paths = Paths(*(np.zeros(most_paths, kind) for kind in kinds))  # type: ignore[arg-type]
+    paths = Paths(*(np.zeros(most_paths, kind) for kind in kinds))
     slots = np.zeros(2 << most_paths.bit_length(), np.int32)
     limit = bound.best[site] + margin
     count = _extend(network, bound.scales.weight, site, prizes, bound.walks[site], limit, paths, slots, halt)

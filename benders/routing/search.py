@@ -116,19 +116,19 @@ def _anneal(
 @helper
 def _ruin(network: Network, neighbours: Ints, stops: Stops, home: Ints, removed: Ints) -> int:
     """Take out a few strings near a random client, and return how many clients that makes."""
-    for route in range(len(stops.count)):
-        for position in range(stops.count[route]):
+    for route in range(len(stops.length)):
+        for position in range(stops.length[route]):
             home[stops.client[route, position]] = route
     count, strings, last_route = 0, 1 + _below(MOST_STRINGS), -1
     for client in neighbours[_below(len(home))]:
         route = home[client]
         if route < 0 or (route == last_route and np.random.random() < 0.8):
             continue
-        length = 1 + _below(min(LONGEST_STRING, stops.count[route]))
+        length = 1 + _below(min(LONGEST_STRING, stops.length[route]))
         position = 0
         while stops.client[route, position] != client:
             position += 1
-        first = min(max(0, position - _below(length)), stops.count[route] - length)
+        first = min(max(0, position - _below(length)), stops.length[route] - length)
         for _ in range(length):
             removed[count] = remove(network, stops, route, first)
             home[removed[count]] = -1
@@ -155,7 +155,7 @@ def _shuffle(network: Network, clients: Ints) -> None:
 
 @helper
 def _recreate(network: Network, stops: Stops, clients: Ints, price: float) -> None:
-    routes = len(stops.count)
+    routes = len(stops.length)
     for client in clients:
         least, best_route, best_position = math.inf, 0, 0
         skipped = _below(routes) if routes > 1 and np.random.random() < BLINK * routes else -1

@@ -13,14 +13,14 @@ SITE = -1  # Stands for a route's own site, before its first client and after it
 
 
 class Stops(NamedTuple):
-    """Route r visits `client[r, :count[r]]`, and carries `load[r]`."""
+    """Route r visits `client[r, :length[r]]`, and carries `load[r]`."""
 
     client: Ints
-    count: Ints
+    length: Ints
     load: Ints
 
     def lists(self) -> list[list[int]]:
-        return [row[:count].tolist() for row, count in zip(self.client, self.count, strict=True)]
+        return [row[:count].tolist() for row, count in zip(self.client, self.length, strict=True)]
 
 
 def stops_of(network: Network, routes: Sequence[Sequence[int]]) -> Stops:
@@ -44,7 +44,7 @@ def leg(network: Network, route: int, start: int, end: int) -> float:
 
 @helper
 def stop_at(stops: Stops, route: int, position: int) -> int:
-    stop: int = stops.client[route, position] if 0 <= position < stops.count[route] else SITE
+    stop: int = stops.client[route, position] if 0 <= position < stops.length[route] else SITE
     return stop
 
 
@@ -52,7 +52,7 @@ def stop_at(stops: Stops, route: int, position: int) -> int:
 def route_cost(network: Network, stops: Stops, route: int) -> float:
     """Travel and service."""
     cost, previous = 0.0, SITE
-    for position in range(stops.count[route]):
+    for position in range(stops.length[route]):
         client = stops.client[route, position]
         cost += network.leave[route, client] if position == 0 else network.between[previous, client]
         cost += network.service[route, client]
@@ -66,7 +66,7 @@ def route_cost(network: Network, stops: Stops, route: int) -> float:
 def totals(network: Network, stops: Stops) -> tuple[float, int]:
     """The cost of all the routes, and how far they are over their capacities."""
     cost, overload = 0.0, 0
-    for route in range(len(stops.count)):
+    for route in range(len(stops.length)):
         cost += route_cost(network, stops, route)
         overload += max(0, stops.load[route] - network.capacity[route])
     return cost, overload
@@ -75,7 +75,7 @@ def totals(network: Network, stops: Stops) -> tuple[float, int]:
 @helper
 def cheapest_insertion(network: Network, stops: Stops, route: int, client: int) -> tuple[float, int]:
     """The least that the client adds to the route's cost, and at which position."""
-    count, service = stops.count[route], network.service[route, client]
+    count, service = stops.length[route], network.service[route, client]
     if count == 0:
         return service + network.leave[route, client] + network.back[route, client], 0
     after = stops.client[route, 0]
@@ -104,26 +104,26 @@ def overload_change(network: Network, stops: Stops, route: int, added: int) -> i
 
 @helper
 def insert(network: Network, stops: Stops, route: int, position: int, client: int) -> None:
-    for later in range(stops.count[route], position, -1):
+    for later in range(stops.length[route], position, -1):
         stops.client[route, later] = stops.client[route, later - 1]
     stops.client[route, position] = client
-    stops.count[route] += 1
+    stops.length[route] += 1
     stops.load[route] += network.demand[client]
 
 
 @helper
 def remove(network: Network, stops: Stops, route: int, position: int) -> int:
     client: int = stops.client[route, position]
-    stops.count[route] -= 1
+    stops.length[route] -= 1
     stops.load[route] -= network.demand[client]
-    for later in range(position, stops.count[route]):
+    for later in range(position, stops.length[route]):
         stops.client[route, later] = stops.client[route, later + 1]
     return client
 
 
 @helper
 def copy_stops(source: Stops, target: Stops) -> None:
-    for route in range(len(source.count)):
-        target.count[route], target.load[route] = source.count[route], source.load[route]
-        for position in range(source.count[route]):
+    for route in range(len(source.length)):
+        target.length[route], target.load[route] = source.length[route], source.load[route]
+        for position in range(source.length[route]):
             target.client[route, position] = source.client[route, position]

@@ -122,7 +122,9 @@ class _Inquiry:
         walks = WalkBound(self.network, cells)
         ascent = Ascent(walks, start, self.check.search.leg * (1.0 if first else 0.2))
         ascent.climb(steps, self.most + 0.01, self.run.stopped)
-        self.prizes = self.check.prizes = ascent.multipliers
+        self.prizes = ascent.multipliers
+        if self.routes is not None:  # The prizes of a set without routes can grow beyond all measure.
+            self.check.prizes = self.prizes
         self._raise(ascent.bound - self._error(ascent.bound))
 
     def _error(self, bound: float) -> float:

@@ -102,7 +102,7 @@ class TabuSearch:
                 best, self.routes = (overload, cost), dict(zip(sites, stops.lists(), strict=True))
                 self.record = min(self.record, (overload, cost + opening))
                 self.run.offer(plan_of(self.data, self.routes))
-            elif feasible and 0 in stops.count:  # A site without clients need not open.
+            elif feasible and 0 in stops.length:  # A site without clients need not open.
                 self.run.offer(plan_of(self.data, dict(zip(sites, stops.lists(), strict=True))))
             if feasible:
                 last_feasible = iteration
@@ -112,7 +112,7 @@ class TabuSearch:
 
     def _close(self) -> bool:
         """N3: close the site that is least full, of those that can be spared."""
-        for site in sorted(self.routes, key=lambda j: self._load(j) / max(1, self.data.capacity[j])):
+        for site in sorted(self.routes, key=lambda j: self._load(j) / max(1, int(self.data.capacity[j]))):
             others = [j for j in self.routes if j != site]
             if self._is_tabu(site) or not self._can_serve(others):
                 continue
@@ -159,7 +159,7 @@ class TabuSearch:
         ]
         if not sites:
             return False
-        site = min(sites, key=lambda j: data.opening[j] / max(1, data.capacity[j]))
+        site = min(sites, key=lambda j: data.opening[j] / max(1, int(data.capacity[j])))
         nearest = np.argsort(self.network.leave[site], kind="stable")
         nearest = nearest[data.allowed[site, nearest]]
         taken = nearest[np.cumsum(data.demand[nearest]) <= data.capacity[site]].tolist()
