@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY = re.compile("[\udc80-\udcff]")
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251")
 # What the wrong code page makes of words: a symbol among letters, a run of accents, mixed alphabets.
 _GARBLED = re.compile(r"[£¥³¹¼¾¿¯±][^\W\d]|[^\W\d][£¥³¹¼¾¿¯±Ÿ]|[À-ž]{4}|[A-Za-z][Ѐ-ӿ]|[Ѐ-ӿ][A-Za-z]")
@@ -65,6 +66,9 @@ def _decoded(path: Path, data: bytes, code_page: str | None) -> str:
         if marked:
             raise InputError(f"{path}: starts as {marked.upper()} text, but is damaged: {error}") from None
     if code_page is None:
+        text = data.decode(errors="surrogateescape")
+        if len(_STRAY.findall(text)) < len(re.findall("[\x80-\ud7ff]", text)):  # UTF-8, but for a few bytes.
+            return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
         code_page = min(_CODE_PAGES, key=lambda name: _garbling(data[:1_000_000].decode(name, "replace")))
         logging.getLogger("benders").info(
             "%s is not UTF-8 and was read as %s. If names look wrong, save it as UTF-8.", path, code_page

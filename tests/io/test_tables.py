@@ -21,7 +21,7 @@ TABLES = {
 MATRICES = {
     "pairs": None,
     "cost": "Costs\n\n007,client,Town,Köln\nx,B,Bonn,9\n85.25,A,Aachen,8\n",
-    "distance": ",Köln,007\nA,13,38\nB,22,forbidden\n",
+    "distance": ", KÖLN ,007\nA,13,38\nB,22,forbidden\n",
 }
 CLEAN = benders.Instance(
     name="north",
@@ -97,6 +97,12 @@ def test_code_pages(tmp_path, town, encoding):
     assert benders.read(save(tmp_path, lambda text: text.replace("Köln", town), encoding)).sites[0].id == town
 
 
+def test_one_stray_byte_does_not_garble_the_rest(tmp_path):
+    settings = TABLES["settings"].replace("north", "Süd-Köln-Düren").encode()
+    (save(tmp_path) / "settings.csv").write_bytes(settings.replace("ö".encode(), b"\xf6"))
+    assert benders.read(tmp_path).name == "Süd-Köln-Düren"
+
+
 def test_a_setting_names_the_code_page(tmp_path):
     settings = TABLES["settings"] + "encoding,cp1250\n"
     folder = save(tmp_path, lambda text: text.replace("Köln", "Plzeň"), "cp1250", settings=settings)
@@ -111,7 +117,10 @@ def test_file_names_in_any_case_and_extra_columns(tmp_path):
 @pytest.mark.parametrize(
     ("text", "value"),
     [
-        *[(text, 1234.5) for text in ("1,234.50", "1.234,5", "1\u202f234,5 €", "CHF 1'234.5", "1,2345E3")],
+        *[
+            (text, 1234.5)
+            for text in ("1,234.50", "1.234,5", "1\u202f234,5 €", "CHF 1'234.5", "1,2345E3", "１２３４．５")
+        ],
         *[
             ("1,234,567", 1234567),
             ("12,34,567", 1234567),
@@ -184,6 +193,7 @@ def test_all_problems_are_reported_at_once(tmp_path):
         (MATRICES | {"cost": ",Köln,007,Sum\nA,8,1,9\nB,9,1,10\n"}, "'Sum' looks like totals"),
         (MATRICES | {"cost": ",A,B\nKöln,8,1\n007,9,1\n"}, "site ids across"),
         ({"cost": MATRICES["cost"]}, "keep one of the two"),
+        ({"pairs": "client,site,cost\n"}, "has no pairs"),
         ({"pairs": None}, "gives no cost or distance"),
         ({"pairs": None, "pair": TABLES["pairs"]}, "did you mean 'pairs'?"),
         ({"sites": None}, "has no file 'sites.csv'"),

@@ -5,7 +5,7 @@ from itertools import islice
 
 from benders.io.tables.names import FORBIDDEN
 from benders.io.tables.places import Places
-from benders.io.tables.sheet import HEADER_WITHIN, Cell, Row, Sheet, Unreadable, text_of
+from benders.io.tables.sheet import HEADER_WITHIN, Cell, Row, Sheet, text_of
 from benders.model.instance import Rows
 
 
@@ -20,11 +20,19 @@ class _Side:
 
     def count_in(self, cells: Sequence[Cell]) -> int:
         """How many of the ids are among these cells."""
-        return sum(len({group.find(cell) for cell in cells} - {None}) for group in self.groups)
+        ids = set(map(self._id_in, cells))
+        return sum(len({group.find(id) for id in ids} - {None}) for group in self.groups)
+
+    def _id_in(self, cell: Cell) -> Cell:
+        """Headings may be spelt loosely, which is safe here, since each id must appear just once."""
+        for spelling in (cell, *(group.respelt(cell) for group in self.groups)):
+            if any(group.find(spelling) is not None for group in self.groups):
+                return spelling
+        return cell
 
     def take(self, sheet: Sheet, cell: Cell, row: int, column: int) -> int | None:
         """The position of the id in this cell. An unknown or repeated one is noted."""
-        start, repeated = 0, False
+        cell, start, repeated = self._id_in(cell), 0, False
         for group in self.groups:
             if (found := group.find(cell)) is not None:
                 if start + found not in self.taken:
@@ -89,7 +97,5 @@ def _id_column(header: Row, sample: list[Row], down: _Side, across: _Side) -> in
 
 def _holds_numbers(sample: list[Row], column: int) -> bool:
     """Whether a column could be a site's, unlike one of names or notes."""
-    cells = [row[column] for row in sample if column < len(row) and text_of(row[column])]
-    return bool(cells) and all(
-        isinstance(c, Unreadable) or not any(map(str.isalpha, text_of(c))) for c in cells
-    )
+    texts = [text_of(row[column]) for row in sample if column < len(row)]
+    return any(text and not any(map(str.isalpha, text)) for text in texts)

@@ -14,6 +14,7 @@ _DRESSED = re.compile(
     rf"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?P<exponent>[eE][-+]?[0-9]+)? ?(?P<suffix>{_CURRENCY}|°)?"
 )
 _PLAIN_FORMS = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "−": "-", "–": "-"})
+_PLAIN_FORMS |= {0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}  # The full-width forms.
 # For each decimal mark: the whole part, in groups of three or in lakhs, and the fraction.
 _READINGS = {
     mark: re.compile(
@@ -50,7 +51,7 @@ class Numerals:
 
     def read(self, text: str, *, degrees: bool = False) -> int | float:
         """The number that `text` stands for. Raises `ValueError`. `degrees` have no thousands."""
-        if len(text) > MOST_DIGITS or text.isdigit():
+        if len(text) > MOST_DIGITS or (text.isascii() and text.isdigit()):
             return number(text)
         plain = " ".join(text.translate(_PLAIN_FORMS).split())
         if plain.startswith("(") and plain.endswith(")"):  # A debit, as accountants write it.

@@ -13,6 +13,8 @@ def read_pairs(sheet: Sheet, clients: Places, sites: Places) -> dict[str, Rows]:
     if columns is None or not columns.at.keys() >= {"client", "site"}:
         return {name: [] for name in ("cost", "distance")}
     at, top = columns.at, columns.header_row
+    if clients.records and next(sheet.rows(top), None) is None:
+        sheet.fault("has no pairs below its header")
     names = ["cost"] if "cost" in at else []
     if "distance" in at and any(any(map(text_of, row[at["distance"] :][:1])) for _, row in sheet.rows(top)):
         names.append("distance")

@@ -38,6 +38,7 @@ class Places:
         self._rows: list[int] = []
         self._index: dict[Cell, int] = {}
         self._alike: dict[str, str] = {}
+        self._by_key: dict[str, list[str]] = {}
         self._at: dict[str, int] = {}
         self._amounts = [name for name in _AMOUNTS[table] if not (capacity_given and name == "capacity")]
         if sheet is not None and (columns := find_columns(sheet, COLUMNS[table], ["id", *self._amounts])):
@@ -54,6 +55,12 @@ class Places:
         if (position := self._index.get(cell)) is not None or isinstance(cell, Unreadable):
             return position
         return self._index.get(_composed(text_of(cell)))
+
+    def respelt(self, cell: Cell) -> Cell:
+        """The one id that differs from a name only in letter case, spacing and punctuation; else the name."""
+        if not isinstance(cell, str) or not any(map(str.isalpha, cell)):
+            return cell
+        return ids[0] if len(ids := self._by_key.get(key(_composed(cell)), [])) == 1 else cell
 
     def unknown(self, text: str) -> str:
         """What to say of an id that is not here."""
@@ -85,6 +92,7 @@ class Places:
             sheet.fault(f"the id {id!r:.60} is a duplicate of row {self._rows[first]}", number, column)
             return
         self._index[_composed(id)], self._alike[_outline(id)] = len(self), id
+        self._by_key.setdefault(key(_composed(id)), []).append(id)
         self.records.append({"id": id, **record})
         self._rows.append(number)
 

@@ -54,8 +54,10 @@ class _Tables:
         settings = self.settings = read_settings(self._sheet("settings"))
         sites = Places("sites", self._sheet("sites"), capacity_given=self.options.capacity is not None)
         clients = Places("clients", self._sheet("clients"))
-        if sites.sheet and sites.known and not sites.records:
+        if sites.sheet and sites.known and not sites.records and not sites.sheet.fault_count:
             sites.sheet.fault("has no sites below its header")
+        if clients.sheet and not clients.records:
+            clients.sheet.notices.append(f"{clients.sheet.label}: has no clients below its header.")
         matrices = self._matrices(sites, clients)
         if sites.known and clients.known:
             sites.check_totals()
@@ -112,7 +114,7 @@ class _Tables:
             return matrices
 
         def ids_in(row: Row) -> int:
-            return sum(sites.find(cell) is not None for cell in row)
+            return sum(sites.find(sites.respelt(cell)) is not None for cell in row)
 
         for name in ("cost", "distance", "travel"):
             if (sheet := self._sheet(name, ids_in)) is None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from benders.io.files import check_writable, write_atomically, writing
 from benders.io.tables.csv_files import csv_bytes, table_files
-from benders.io.tables.names import COLUMNS, FORBIDDEN
+from benders.io.tables.names import COLUMNS, FORBIDDEN, key
 from benders.io.tables.sheet import text_of
 from benders.model.errors import InputError
 from benders.model.instance import Client, Instance, Rows, Site
@@ -81,7 +81,7 @@ def _places(table: str, places: list[Site] | list[Client]) -> Table:
 
 
 def _matrix(corner: str, down: list[str], across: list[str], rows: Rows) -> Table:
-    table: Table = [[None if corner in across else corner, *across]]
+    table: Table = [[None if corner in map(key, across) else corner, *across]]
     for id, row in zip(down, rows, strict=True):
         table.append([id, *(FORBIDDEN if cell is None else cell for cell in row)])
     return table
