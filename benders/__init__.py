@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from benders.batches import BatchResult, batch, read_batch
+    from benders.generators import generate
+    from benders.io.formats import read, write
     from benders.model.errors import InputError, VerificationError
     from benders.model.instance import Client, Instance, Roads, Site, Truck
     from benders.model.result import Iteration, OpenSite, Plan, Result
@@ -37,8 +39,11 @@ __all__ = [
     "Truck",
     "VerificationError",
     "batch",
+    "generate",
+    "read",
     "read_batch",
     "solve",
+    "write",
 ]
 
 
