@@ -15,6 +15,7 @@ from benders.batches.journal import BatchResult, Journal, Scenario, case_name
 from benders.batches.pools import DaskPool, LocalPool, Pool, cores
 from benders.batches.scenarios import OPTIONS, changed, scenarios
 from benders.batches.worker import Outcome, failure
+from benders.engine.options import check_options
 from benders.io.files import PathLike, check_writable
 from benders.io.formats import FORMATS, read
 from benders.io.options import Options
@@ -22,7 +23,6 @@ from benders.methods import METHODS
 from benders.model.errors import InputError
 from benders.model.instance import Instance
 from benders.model.record import unknown_name
-from benders.solving import check_options
 
 POLL_SECONDS = 1  # How often a pool is asked whether it has grown.
 

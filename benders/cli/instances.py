@@ -34,7 +34,8 @@ def example(folder: Annotated[Path, argument("FOLDER", "Where to put it.")]) -> 
         tables = ", ".join(path.name for path in written if path.parent == form and path.suffix == ".csv")
         screen.say(f"  {form}: {tables or 'a workbook with a sheet for each table'}")
     screen.say("Edit any one of them, and solve it:")
-    screen.say(f"  benders solve {quote(str(written[-1]))} --output plan.xlsx --report plan.html", "bold")
+    command = f"benders solve {quote(str(written[-1]))} --time-limit 10 --output plan.xlsx --report plan.html"
+    screen.say(f"  {command}", "bold")
 
 
 def convert(
