@@ -1,0 +1,153 @@
+"""The scheduling example's decomposition against one CP-SAT model, on Hooker's instances."""
+
+import random
+import time
+from functools import partial
+
+from benchmarks.jobs import Case, Job, Outcome, Setup, data_folder, optima
+from benchmarks.pages import Page, seconds
+from benchmarks.records import Record, Runs, paired, speed_up
+from benders.decomposition import Task
+from benders.subproblems import cpsat
+from examples.scheduling import Shop, decompose, read
+
+OURS, SINGLE = "decomposition", "cp-sat"
+
+
+def _drawn(jobs: int, machines: int) -> Shop:
+    """A shop in the shape of Hooker's: later machines are faster and dearer, and all jobs have one window."""
+    rng = random.Random(f"{jobs}/{machines}")
+    demands, deadline = [rng.randint(1, 9) for _ in range(jobs)], 5 * jobs // machines + 10
+    tasks = [[Task(rng.randint(1, 20 // (m + 1)), d, 0, deadline) for d in demands] for m in range(machines)]
+    costs = [[rng.randint(10, 19) * (m + 1) for _ in demands] for m in range(machines)]
+    return Shop(tasks, costs, [10] * machines)
+
+
+def _cases(name: str, pattern: str) -> list[Case]:
+    folder, known = data_folder(name), optima(name)
+    paths = sorted(folder.glob(pattern)) if folder else []
+    return [Case(f"{name}/{path.stem}", partial(read, path), known.get(path.stem), path) for path in paths]
+
+
+def _cumulative(setup: Setup) -> list[Case]:
+    cases = _cases("scheduling", "*.dzn") or [
+        Case(f"shops/c{jobs}j{machines}m1", partial(_drawn, jobs, machines))
+        for jobs in range(10, 34, 2)
+        for machines in (2, 3, 4)
+    ]
+    return cases if setup.full else cases[:18:3]
+
+
+def _unary(setup: Setup) -> list[Case]:
+    return _cases("scheduling-unary", "*.cmin")[:: 1 if setup.full else 5]
+
+
+def _limit(setup: Setup) -> float:
+    return 5 if setup.full else 2
+
+
+def by_decomposition(job: Job) -> Outcome:
+    shop, started = job.case.load(), time.perf_counter()
+    result = decompose(shop).solve(time_limit=job.limit)
+    figures = {name: getattr(result, name) for name in ("status", "stopped_by", "objective", "bound")}
+    return Outcome(**figures, seconds=time.perf_counter() - started, iterations=len(result.iterations))
+
+
+def by_one_model(job: Job) -> Outcome:
+    """An optional interval for each job on each machine, and a cumulative constraint for each machine."""
+    shop, model, started = job.case.load(), cpsat.new_model(), time.perf_counter()
+    runs = [[model.new_bool_var("") for _ in tasks] for tasks in shop.tasks]
+    for choices in zip(*runs, strict=True):
+        model.add_exactly_one(choices)
+    for tasks, capacity, run in zip(shop.tasks, shop.capacities, runs, strict=True):
+        intervals = []
+        for task, present in zip(tasks, run, strict=True):
+            latest = task.deadline - task.duration
+            if latest < task.release:
+                model.add(present == 0)
+            start = model.new_int_var(task.release, max(task.release, latest), "")
+            intervals.append(model.new_optional_fixed_size_interval_var(start, task.duration, present, ""))
+        model.add_cumulative(intervals, [task.demand for task in tasks], capacity)
+    model.minimize(
+        sum(
+            c * x
+            for costs, run in zip(shop.costs, runs, strict=True)
+            for c, x in zip(costs, run, strict=True)
+        )
+    )
+    # Level 2 gives CP-SAT the linear relaxation of the cumulative constraints, as our master has.
+    answer, solver = cpsat.solve(model, max_time_in_seconds=job.limit, linearization_level=2)
+    found = answer in ("optimal", "feasible")
+    return Outcome(
+        status=answer,
+        seconds=time.perf_counter() - started,
+        stopped_by=None if answer in ("optimal", "infeasible") else "time_limit",
+        objective=round(solver.objective_value) if found else None,
+        bound=round(solver.best_objective_bound) if found else None,
+    )
+
+
+def jobs(setup: Setup) -> list[Job]:
+    cases, limit = _cumulative(setup), _limit(setup)
+    ours = [Job(case, OURS, limit, action=by_decomposition) for case in [*_unary(setup), *cases]]
+    return ours + [Job(case, SINGLE, limit, action=by_one_model) for case in cases]
+
+
+def _cells(run: Record) -> list[object]:
+    return ["infeasible" if run.status == "infeasible" else run.objective, run.bound, seconds(run)]
+
+
+def write(page: Page, runs: Runs, setup: Setup) -> None:
+    cases, unary = _cumulative(setup), runs.of(OURS, _unary(setup))
+    source = (
+        "of Hooker's instances, by way of Lam, Gange, Stuckey, Van Hentenryck and Dekker (2020), and "
+        f"{len(_unary(setup))} with one job at a time from SCIP's Scheduler application"
+        if data_folder("scheduling")
+        else "drawn instances in the shape of Hooker's"
+    )
+    page.title("Planning and scheduling", sampling=f"{len(cases)} {source}. One run each.")
+    page.text(
+        "`decomposition` is `examples/scheduling.py`. `cp-sat` is one model of the whole problem, with "
+        "optional intervals, a cumulative constraint for each machine and `linearization_level=2`. "
+        "Times include building the model."
+    )
+    pairs = paired(runs.of(OURS, cases), runs.of(SINGLE, cases))
+    both = [(ours, single) for ours, single in pairs if ours.proved and single.proved]
+    agreed = sum(ours.objective == single.objective for ours, single in both)
+    matched = sum(run.proved and run.objective == run.optimum for run in unary)
+    page.targets(
+        [
+            (
+                "Published optima, one job at a time",
+                "all",
+                f"{matched} of {len(unary)}" if unary else None,
+                matched == len(unary),
+            ),
+            (
+                "The same optimum where both finish",
+                "all",
+                f"{agreed} of {len(both)}" if both else None,
+                agreed == len(both),
+            ),
+        ]
+    )
+    sides = {OURS: [ours for ours, _ in pairs], SINGLE: [single for _, single in pairs]}
+    page.table(
+        ["Solver", f"Proved, of {len(pairs)}", "With a plan", "Mean seconds"],
+        [
+            [
+                f"`{solver}`",
+                sum(run.proved for run in side),
+                sum(run.objective is not None for run in side),
+                seconds(*side),
+            ]
+            for solver, side in sides.items()
+        ],
+    )
+    if ratio := speed_up(sides[SINGLE], sides[OURS]):
+        page.text(f"CP-SAT's time over the decomposition's, as a geometric mean: {ratio}.")
+    page.section("Each instance", "`c16j3m1` has 16 jobs and 3 machines.")
+    page.table(
+        ["Instance", "Cost", "Bound", "Seconds", "CP-SAT: cost", "Bound", "Seconds"],
+        [[ours.case.split("/")[1], *_cells(ours), *_cells(single)] for ours, single in pairs],
+    )
