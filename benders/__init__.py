@@ -4,13 +4,15 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from benders.batches import BatchResult, batch, read_batch
+    from benders.batches import batch
     from benders.generators import generate
     from benders.io.formats import read, write
     from benders.model.errors import InputError, VerificationError
     from benders.model.instance import Client, Instance, Roads, Site, Truck
     from benders.model.result import Iteration, OpenSite, Plan, Result
+    from benders.proof.certificate import Certificate
     from benders.solving import solve
+    from benders.verification import Verification, verify
 
 # Each name loads on first use, so that `benders --help` waits for no solver.
 _HOMES = {
@@ -27,6 +29,7 @@ _HOMES = {
 
 __all__ = [
     "BatchResult",
+    "Certificate",
     "Client",
     "InputError",
     "Instance",
@@ -37,12 +40,14 @@ __all__ = [
     "Roads",
     "Site",
     "Truck",
+    "Verification",
     "VerificationError",
     "batch",
     "generate",
     "read",
     "read_batch",
     "solve",
+    "verify",
     "write",
 ]
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from fractions import Fraction
 from importlib import import_module
-from numbers import Integral, Real
 
 from benders.diagnosis import explain, simple_reason
+from benders.engine.options import check_options
 from benders.engine.run import Run
 from benders.engine.supervisor import supervise
 from benders.methods import METHODS, Method
@@ -16,12 +16,11 @@ from benders.model.arrays import Arrays
 from benders.model.errors import InputError, VerificationError
 from benders.model.instance import Instance
 from benders.model.judge import SHARE_TOLERANCE, judge
+from benders.model.numbers import exact
 from benders.model.record import unknown_name
 from benders.model.result import Iteration, Plan, Result
 from benders.model.scaling import to_arrays
 from benders.model.solution import Solution, from_groups, from_plan, from_shares, to_plan
-
-MOST_THREADS = 256
 
 
 def solve(
@@ -104,19 +103,10 @@ def solve(
 
     with _start_up_off_the_clock(run):
         supervise(run, work, on_iteration, on_progress)
-    return _result(instance, run, run.method or method, reason)
-
-
-def check_options(time_limit: object, gap: object, threads: object, seed: object) -> None:
-    """Raise `InputError` for an option of `solve` that makes no sense."""
-    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
-        raise InputError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
-    if gap is not None and not (isinstance(gap, Real) and 0 <= float(gap) <= 1):
-        raise InputError(f"gap must be a fraction from 0 to 1 (0.01 is 1%), not {gap!r}")
-    if not (isinstance(threads, Integral) and 1 <= int(threads) <= MOST_THREADS):
-        raise InputError(f"threads must be a whole number from 1 to {MOST_THREADS}, not {threads!r}")
-    if not (isinstance(seed, Integral) and 0 <= int(seed) < 2**31):
-        raise InputError(f"seed must be a whole number from 0 to {2**31 - 1}, not {seed!r}")
+        result = _result(instance, run, run.method or method, reason)
+        if certificate:
+            _attach_certificate(instance, run, result)
+    return result
 
 
 def _choose(problem: str, method: str, certificate: bool) -> Method:
@@ -180,3 +170,19 @@ def _result(instance: Instance, run: Run[Solution], method: str, reason: str | N
         iterations=list(run.iterations),
         certificate=None,
     )
+
+
+def _attach_certificate(instance: Instance, run: Run[Solution], result: Result) -> None:
+    """Give the result a certificate of its bound, if it has one, once the checker has accepted it."""
+    from benders.proof.checker import check
+
+    if run.proof is None or (result.bound is None and result.status != "infeasible"):
+        return
+    try:
+        bound = math.inf if result.bound is None else exact(result.bound) / run.unit
+        certificate = run.proof(float(bound))
+        result.seconds = round(run.seconds, 6)
+        check(instance, certificate)
+        result.certificate = certificate
+    except KeyboardInterrupt:
+        result.stopped_by = "interrupt"

@@ -67,7 +67,7 @@ class Run(Generic[PlanT]):
         self.iterations: list[Iteration] = []
         self.stopped_by: StoppedBy | None = None
         self.method: str | None = None  # `auto` names the method that it settled on.
-        self.proof: Callable[[], Any] | None = None
+        self.proof: Callable[[float], Any] | None = None  # Makes the certificate for a bound.
         self.halt = np.zeros(1, np.bool_)  # Set when the run must end; compiled code polls it.
         self.on_iteration: Callable[[Iteration], object] | None = None
         self._lock = threading.RLock()

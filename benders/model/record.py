@@ -13,10 +13,17 @@ def _checked_id(value: object) -> object:
         return str(value)
     if isinstance(value, str) and not value.strip():
         raise ValueError("an id must not be blank")
+    return _checked_text(value)
+
+
+def _checked_text(value: object) -> object:
+    if isinstance(value, str) and not value.isascii() and value.encode(errors="ignore").decode() != value:
+        raise ValueError(f"{value!a:.40} is not valid Unicode")
     return value
 
 
 Id = Annotated[str, BeforeValidator(_checked_id)]
+Text = Annotated[str, BeforeValidator(_checked_text)]
 
 
 class Record(BaseModel):

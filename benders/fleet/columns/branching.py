@@ -3,10 +3,15 @@
 import numpy as np
 
 from benders.fleet.columns.lp import K
-from benders.fleet.columns.relaxation import fractional
-from benders.model.arrays import Arrays, Floats
+from benders.fleet.columns.node import Node
+from benders.model.arrays import Arrays, Flags, Floats
 
 PSEUDO = K("PSEUDO", 1)
+INTEGER_TOLERANCE = 1e-6
+
+
+def fractional(quantities: Floats) -> Flags:
+    return np.abs(quantities - np.rint(quantities)) > INTEGER_TOLERANCE
 
 
 class Brancher:
@@ -29,10 +34,14 @@ class Brancher:
             self.prior[2 * sites + 2 :] = size_of.ravel() / 2
         self.gains, self.trials = np.zeros((2, size)), np.zeros((2, size))  # [down or up, quantity]
 
-    def learn(self, quantity: int, up: bool, moved: float, gain: float) -> None:
-        """Note that moving a quantity so far raised the LP by `gain`."""
-        self.gains[int(up), quantity] += max(gain, 0) / max(moved, 0.05)
-        self.trials[int(up), quantity] += 1
+    def learn(self, node: Node) -> None:
+        """Note what the branch that made this node did to the LP."""
+        if node.origin is not None:
+            quantity, moved, before = node.origin
+            after = node.evidence.bound if node.quantities is None else node.value
+            self.gains[int(moved > 0), quantity] += min(max(after - before, 0), before) / max(abs(moved), 0.05)
+            self.trials[int(moved > 0), quantity] += 1
+            node.origin = None
 
     def choose(self, quantities: Floats) -> int | None:
         """A fractional quantity, if there is one."""
@@ -44,7 +53,7 @@ class Brancher:
             if rank < 2 and PSEUDO < 3:
                 return int(candidates[0])
             if not PSEUDO:
-                return int(candidates[np.argmax(distance[candidates] * self.prior[candidates])])
+                return int(candidates[np.argmax(np.abs(quantities-np.rint(quantities))[candidates] * self.prior[candidates])])
             trials = self.trials[:, kind].sum(axis=1, keepdims=True)
             usual = (self.gains[:, kind].sum(axis=1, keepdims=True) + 1e-3) / (trials + 1e-3)
             rate = (self.gains[:, candidates] + usual * self.prior[candidates]) / (self.trials[:, candidates] + 1)

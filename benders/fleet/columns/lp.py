@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from benders.engine.highs import new_highs, require, set_options
-from benders.fleet.columns.packed import SITE, TRUCKS, admitted, members, write_matrix
+from benders.fleet.columns.packed import SITE, TRUCKS, Costs, Sparse, admit, members, write_sparse
 from benders.fleet.columns.region import Region
 from benders.fleet.columns.rules import Rules
 from benders.model.arrays import Arrays, Floats, Ints
@@ -34,10 +34,11 @@ class RestrictedMaster:
     """
 
     def __init__(self, data: Arrays, typical_cost: float) -> None:
-        self.data, self.service = data, data.cost.astype(float)
+        self.data, self.served = data, np.empty(data.clients, np.int64)
         self.scale = 2.0 ** -max(0, math.ceil(math.log2(max(1, typical_cost) / LARGEST_COST)))
+        self.costs = Costs(data.opening * self.scale, data.truck_cost * self.scale, data.cost * self.scale)
         self.highs = new_highs(presolve="off", threads=1, simplex_scale_strategy=0)
-        set_options(self.highs, simplex_dual_edge_weight_strategy=int(K("DEW", -1)), simplex_primal_edge_weight_strategy=int(K("PEW", -1)))
+        set_options(self.highs, simplex_dual_edge_weight_strategy=int(K("DEW", 1)), simplex_primal_edge_weight_strategy=int(K("PEW", 0)))
         self.rows = data.clients + data.sites + 2
         # A shortfall in any row; then an excess of clients, of the number of sites and of trucks.
         excess = np.r_[: data.clients, self.rows - 2, self.rows - 1]
@@ -45,14 +46,16 @@ class RestrictedMaster:
         self.artificial_entry = np.concatenate([np.ones(self.rows), -np.ones(len(excess))])
         self.artificials = len(self.artificial_row)
         self.artificial_index = np.arange(self.artificials, dtype=np.int32)
+        self.artificial_cost = np.zeros(self.artificials)
         self.columns = np.zeros((0, 0), np.int64)
         self._method = 0
 
     def load(self, region: Region, rules: Rules, warm: WarmStart) -> None:
         """Start on a node. The columns that it bars stay, at 0, so that the parent's basis fits."""
         clients, sites, extra = self.data.clients, self.data.sites, self.artificials
-        self.columns, self.usable = warm.columns, np.empty(len(warm.columns), np.bool_)
-        admitted(self.columns, region, rules, self.usable)
+        self.columns, limit = warm.columns, np.full(extra + len(warm.columns), math.inf)
+        admit(self.columns, region, rules, self.served, limit[extra:])
+        self.barred = np.flatnonzero(limit[extra:] == 0)
         cost, start, row, entry = self._matrix(self.columns)
         count = extra + len(cost)
         lower = np.concatenate([np.ones(clients), region.low[: sites + 2]])
@@ -67,7 +70,7 @@ class RestrictedMaster:
             0.0,
             np.concatenate([np.zeros(extra), cost]),
             np.zeros(count),
-            np.concatenate([np.full(extra, math.inf), np.where(self.usable, math.inf, 0)]),
+            limit,
             lower,
             upper,
             np.concatenate([self.artificial_index, start + np.int32(extra)]),
@@ -80,20 +83,27 @@ class RestrictedMaster:
             require(self.highs.setBasis(warm.basis), "the parent's basis")
         self._use(DUAL_SIMPLEX)
 
-    def confine(self, lowest: Floats, highest: Floats) -> None:
-        """Keep each row's dual within these limits."""
-        cost = np.concatenate([highest, -lowest[self.artificial_row[self.rows :]]]) * self.scale
-        self.highs.changeColsCost(self.artificials, self.artificial_index, cost)
+    def confine(self, multipliers: Floats, widths: Floats) -> None:
+        """Keep each row's dual within its width of the multiplier, and of the right sign."""
+        clients, cost = self.data.clients, self.artificial_cost
+        highest, less_lowest = cost[: self.rows], cost[self.rows :]
+        highest[:] = widths
+        highest[:clients] += multipliers[:clients]
+        highest[-2:] += np.maximum(multipliers[-2:], 0)
+        highest[-1] = min(highest[-1], self.data.truck_cost)
+        np.minimum(widths[:clients] - multipliers[:clients], 0, out=less_lowest[:clients])
+        less_lowest[-2:] = widths[-2:] - np.minimum(multipliers[-2:], 0)
+        self.highs.changeColsCost(self.artificials, self.artificial_index, cost * self.scale)
 
     def add(self, columns: Ints) -> None:
+        if not (count := len(columns)):
+            return
         cost, start, row, entry = self._matrix(columns)
-        count = len(cost)
         self.highs.addCols(count, cost, np.zeros(count), np.full(count, math.inf), len(row), start, row, entry)
         self.columns = np.concatenate([self.columns, columns])
-        self.usable = np.concatenate([self.usable, np.ones(count, np.bool_)])
 
-    def solve(self) -> tuple[float, Floats]:
-        """The optimal value and the duals of the rows."""
+    def solve(self) -> tuple[float, Floats, Floats]:
+        """The optimal value, the multipliers, and for each site the value that a new column has to beat."""
         self.highs.run()
         if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             self.highs.clearSolver()
@@ -103,13 +113,20 @@ class RestrictedMaster:
                 raise RuntimeError(f"HiGHS ended the restricted master with {status}")
         self._use(PRIMAL_SIMPLEX)  # New columns and new costs leave the basis feasible.
         self._solution = self.highs.getSolution()
-        return self.highs.getObjectiveValue() / self.scale, np.array(self._solution.row_dual) / self.scale
+        duals, clients = self._solution.row_dual, self.data.clients
+        multipliers = np.array(duals[:clients] + duals[-2:]) / self.scale
+        np.maximum(multipliers[:clients], 0, out=multipliers[:clients])
+        multipliers[-1] = min(multipliers[-1], self.data.truck_cost)
+        return self.highs.getObjectiveValue() / self.scale, multipliers, np.array(duals[clients:-2]) / self.scale
 
-    def violations(self) -> Floats:
-        """For each row, the shortfall less the excess that the artificial columns make up."""
+    def pressed(self) -> Ints:
+        """The rows whose artificial columns are in use, so that their duals press against the box."""
         self._values = np.array(self._solution.col_value)
-        amounts = self._values[: self.artificials] * self.artificial_entry
-        return np.bincount(self.artificial_row, amounts)
+        used, cost = self._values[: self.artificials] > 1e-7, self.artificial_cost
+        # Two kinds are harmless: a client served twice for nothing, and an idle truck that is paid for.
+        used[self.rows :] &= cost[self.rows :] != 0
+        used[self.rows - 1] &= cost[self.rows - 1] < self.data.truck_cost
+        return self.artificial_row[used]
 
     def quantities(self) -> Floats:
         """The last solution, as a value for each quantity of a `Region`."""
@@ -123,12 +140,13 @@ class RestrictedMaster:
     def trim(self, keep: int) -> None:
         """Straight after a solve: drop all but the basic columns and those of least reduced cost."""
         reduced = np.abs(self._solution.col_dual[self.artificials :])
-        reduced[~self.usable & (reduced > 0)] = math.inf
+        reduced[self.barred[reduced[self.barred] > 0]] = math.inf
         limit = np.partition(reduced, keep)[keep] if keep < len(reduced) else math.inf
         unwanted = reduced >= max(limit, 1e-9)
         index = (np.flatnonzero(unwanted) + self.artificials).astype(np.int32)
         self.highs.deleteCols(len(index), index)
-        self.columns, self.usable = self.columns[~unwanted], self.usable[~unwanted]
+        self.columns = self.columns[~unwanted]
+        self.barred = (self.barred - np.cumsum(unwanted)[self.barred])[~unwanted[self.barred]]
 
     def warm_start(self) -> WarmStart:
         basis = self.highs.getBasis()
@@ -143,6 +161,5 @@ class RestrictedMaster:
         count, data = len(columns), self.data
         cost, start = np.empty(count), np.empty(count, np.int32)
         row, entry = np.empty(count * (data.clients + 3), np.int32), np.empty(count * (data.clients + 3))
-        size = write_matrix(columns, self.service, cost, start, row, entry)
-        cost += data.opening[columns[:, SITE]] + data.truck_cost * columns[:, TRUCKS]
-        return cost * self.scale, start, row[:size], entry[:size]
+        size = write_sparse(columns, self.costs, self.served, Sparse(cost, start, row, entry), 0, 0)
+        return cost, start, row[:size], entry[:size]

@@ -1,10 +1,14 @@
 """The method `columns`."""
 
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from functools import partial
 
 from benders.engine.loop import decompose
 from benders.engine.run import Run
+from benders.fleet.columns.certify import certificate
 from benders.fleet.columns.tree import ColumnMaster
+from benders.fleet.search.method import FIRST_STEPS, improve
 from benders.fleet.trucks import TruckCheck, repair
 from benders.model.arrays import Arrays
 from benders.model.solution import Solution
@@ -12,4 +16,9 @@ from benders.model.solution import Solution
 
 def solve(data: Arrays, run: Run[Solution]) -> None:
     """Branch-and-price on the column master, in the Benders loop."""
-    decompose(run, ColumnMaster(data, run), TruckCheck(data), partial(repair, data))
+    if run.incumbent is None:
+        improve(data, run, FIRST_STEPS)
+    with ThreadPoolExecutor(run.threads) if run.threads > 1 else nullcontext() as executor:
+        master = ColumnMaster(data, run, executor)
+        run.proof = partial(certificate, master)
+        decompose(run, master, TruckCheck(data), partial(repair, data))

@@ -1,15 +1,16 @@
 """Columns as rows of integers: the site, the trucks, and then a bit for each client."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from benders.engine.compiled import helper, kernel
+from benders.engine.compiled import lean_helper, lean_kernel
 from benders.fleet.columns.region import Region
 from benders.fleet.columns.rules import Rules
-from benders.model.arrays import Flags, Floats, Ints
+from benders.model.arrays import Floats, Ints
 
 SITE, TRUCKS, BITS = 0, 1, 2
 
@@ -27,7 +28,7 @@ def column(clients: int, site: int, trucks: int, served: Iterable[int]) -> Ints:
     return packed
 
 
-@helper
+@lean_helper
 def unpack(columns: Ints, c: int, served: Ints) -> int:
     """Write the clients of column c to `served`, and return how many there are."""
     size = 0
@@ -40,51 +41,63 @@ def unpack(columns: Ints, c: int, served: Ints) -> int:
     return size
 
 
-@kernel
-def admitted(columns: Ints, region: Region, rules: Rules, result: Flags) -> None:
-    """Mark the columns that lie in the region and pay for their claim."""
+@lean_kernel
+def admit(columns: Ints, region: Region, rules: Rules, served: Ints, upper: Floats) -> None:
+    """Give an `upper` limit of 0 to the columns that lie outside the region or pay less than their claim."""
     sites, clients = region.allowed.shape
-    served, forced = np.empty(clients, np.int64), np.empty(sites, np.int64)
-    for site in range(sites):
-        forced[site] = 0
-        for client in range(clients):
-            forced[site] += region.forced[site, client]
     for c in range(len(columns)):
         site, trucks = columns[c, SITE], columns[c, TRUCKS]
         fits = region.high[site] > 0 and region.low[sites + 2 + site] <= trucks <= region.high[sites + 2 + site]
-        size, missing = unpack(columns, c, served), forced[site]
+        size, missing = unpack(columns, c, served), 0
+        for client in range(clients):
+            missing += region.forced[site, client]
         for k in range(size):
             fits &= region.allowed[site, served[k]]
             missing -= region.forced[site, served[k]]
-        result[c] = fits and missing == 0
-        for row in range(rules.rows[site] if result[c] else 0):
+        for row in range(rules.rows[site]):
             room = rules.unit[site, row] * trucks + rules.offset[site, row]
             for k in range(size):
                 room -= rules.weight[site, served[k], row]
-            result[c] &= room >= 0
+            fits &= room >= 0
+        upper[c] = np.inf if fits and missing == 0 else 0
 
 
-@kernel
-def write_matrix(
-    columns: Ints, service: Floats, cost: Floats, start: NDArray[np.int32], row: NDArray[np.int32], entry: Floats
-) -> int:
-    """Write the columns' service costs and sparse LP entries, and return the number of entries.
+class Costs(NamedTuple):
+    """An instance's costs in floating point."""
+
+    opening: Floats
+    truck: float
+    service: Floats
+
+
+class Sparse(NamedTuple):
+    """LP columns in the form that HiGHS takes."""
+
+    cost: Floats
+    start: NDArray[np.int32]
+    row: NDArray[np.int32]
+    entry: Floats
+
+
+@lean_kernel
+def write_sparse(columns: Ints, costs: Costs, served: Ints, matrix: Sparse, first: int, size: int) -> int:
+    """Append the columns to a matrix that has `first` columns and `size` entries. Returns its new size.
 
     The LP has a row for each client and each site, and then one that counts sites and one for trucks.
     """
-    sites, clients = service.shape
-    served, size = np.empty(clients, np.int64), 0
+    sites, clients = costs.service.shape
+    cost, start, row, entry = matrix
     for c in range(len(columns)):
-        site = columns[c, SITE]
-        start[c], cost[c] = size, 0
+        site, trucks = columns[c, SITE], columns[c, TRUCKS]
+        start[first + c], cost[first + c] = size, costs.opening[site] + costs.truck * trucks
         for k in range(unpack(columns, c, served)):
-            cost[c] += service[site, served[k]]
+            cost[first + c] += costs.service[site, served[k]]
             row[size], entry[size] = served[k], 1
             size += 1
         row[size], entry[size] = clients + site, 1
         row[size + 1], entry[size + 1] = clients + sites, 1
-        row[size + 2], entry[size + 2] = clients + sites + 1, columns[c, TRUCKS]
-        size += 3 if columns[c, TRUCKS] else 2
+        row[size + 2], entry[size + 2] = clients + sites + 1, trucks
+        size += 3 if trucks else 2
     return size
 
 

@@ -1,82 +1,133 @@
-"""Pricing: for each site, the column of least value at given multipliers, and a proven floor under it."""
+"""Pricing: for each site, the column of least value at given multipliers, and a proven floor under it.
+
+With a multiplier for each client, then one for the number of sites and one for that of trucks, a column's
+value is its cost less the multipliers of what it holds. The last multiplier is at most a truck's cost.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from benders.engine.compiled import helper, kernel
-from benders.fleet.columns.packed import BITS, SITE, TRUCKS
+from benders.engine.compiled import lean_helper, lean_kernel
+from benders.fleet.columns.packed import BITS, SITE, TRUCKS, Costs
 from benders.fleet.columns.region import Region
-from benders.fleet.columns.row_prices import Knapsack, optimise, take_everything
+from benders.fleet.columns.row_prices import Knapsack, Tableau, optimise, take_everything
 from benders.fleet.columns.rules import Rules
-from benders.fleet.columns.subset_search import Search, best_subset, net_gain
+from benders.fleet.columns.subset_search import COARSE_CELLS, Effort, Search, best_subset, net_gain
 from benders.model.arrays import Flags, Floats, Ints
 
+import os
+COLUMNS_A_SITE = int(os.environ.get("KEEP", 3))  # From one round of pricing.
 
-class Terms(NamedTuple):
-    """A column's value is `fixed[site] + truck * trucks - gain[site, clients].sum()`, with `truck >= 0`."""
 
-    fixed: Floats
-    truck: float
-    gain: Floats
+class Workspace(NamedTuple):
+    """The memory that pricing needs for one site at a time."""
+
+    knapsack: Knapsack
+    tableau: Tableau
+    search: Search
+    prices: Floats  # [trucks, row]
+    bounds: Floats  # [trucks]
+
+
+def new_workspace(clients: int, rows: int, halt: Flags) -> Workspace:
+    def floats(*shape: int) -> Floats:
+        return np.empty(shape)
+
+    def ints(*shape: int) -> Ints:
+        return np.zeros(shape, np.int64)
+
+    size = clients + 1
+    found, tables = np.zeros((COLUMNS_A_SITE, size), np.bool_), floats(2, max(1 << 21, size * COARSE_CELLS))
+    return Workspace(
+        Knapsack(ints(size), floats(size), ints(size, rows), ints(rows), ints(rows)),
+        Tableau(floats(rows + 1, size), floats(rows + 1), ints(rows), ints(size), floats(size), floats(rows)),
+        Search(halt, found, ints(1), ints(size, rows), tables, floats(3, size), ints(3, size)),
+        prices=floats(size, rows),
+        bounds=floats(size),
+    )
 
 
 class Priced(NamedTuple):
     """What pricing proves and finds. Each floor is a lower bound on the values of a site's columns."""
 
     floor: Floats  # [site]. It comes in as a ceiling: only columns below it are looked for.
-    floor_with_client: Floats  # [site, client]
-    floor_with_trucks: Floats  # [site, trucks]
+    floor_with_client: Floats  # [site, client] for the clients that gain. Comes in infinite, or with no clients.
     columns: Ints
 
 
-@kernel
-def price(terms: Terms, region: Region, rules: Rules, search: Search, priced: Priced) -> tuple[int, bool]:
+@lean_kernel
+def price(
+    costs: Costs, multipliers: Floats, region: Region, rules: Rules, work: Workspace, effort: Effort, priced: Priced
+) -> tuple[int, bool]:
     """Fill in `priced`. Returns the number of new columns, and whether every search was completed."""
-    count, complete = 0, True
-    for site in range(len(terms.fixed)):
-        for client in range(priced.floor_with_client.shape[1]):
-            priced.floor_with_client[site, client] = np.inf
-        for trucks in range(priced.floor_with_trucks.shape[1]):
-            priced.floor_with_trucks[site, trucks] = np.inf
+    sites, search, count, complete = len(costs.opening), work.search, 0, True
+    for site in range(sites):
         if region.high[site] == 0:
             priced.floor[site] = np.inf
             continue
+        idle_value = costs.opening[site] - multipliers[-2]
+        may_idle = region.idle[site] and region.low[sites + 2 + site] == 0
+        if may_idle and idle_value < priced.floor[site] - effort.tolerance:
+            priced.floor[site] = idle_value
+            for word in range(priced.columns.shape[1]):
+                priced.columns[count, word] = site if word == SITE else 0
+            count += 1
 
-        if region.idle[site] and region.low[len(terms.fixed) + 2 + site] == 0:
-            priced.floor_with_trucks[site, 0] = terms.fixed[site]
-            if terms.fixed[site] < priced.floor[site] - search.tolerance:
-                priced.floor[site] = terms.fixed[site]
-                _start_column(priced.columns[count], site, 0)
-                count += 1
+        knapsack, base, fewest, most = site_knapsack(costs, multipliers, region, rules, site, work.knapsack)
+        if fewest > most:
+            continue
+        truck, with_client = costs.truck - multipliers[-1], priced.floor_with_client[site]
+        tableau, prices, bounds = take_everything(knapsack, most, work.tableau), work.prices, work.bounds
+        best, rows = priced.floor[site], len(knapsack.room)
 
-        knapsack, base, fewest, most = site_knapsack(terms, region, rules, site)
-        if fewest <= most:
-            search.finds[0] = 0
-            complete &= _price_site(knapsack, base, terms.truck, fewest, most, search, priced, site)
-            for slot in range(min(search.finds[0], len(search.found))):
-                _write_column(knapsack, search.found[slot], region, site, fewest, priced.columns[count])
-                count += 1
+        # The LP bounds each count of trucks. That bound is convex, so once it rises past `best` it stays there.
+        for least in range(most, fewest - 1, -1):
+            optimise(tableau, prices[least])
+            bounds[least], relief = _lp_bound(knapsack, least, prices[least, :rows], base + truck * least, with_client)
+            if bounds[least] >= best and relief >= truck:
+                break
+
+        # Search the counts that can still win, the most promising first.
+        search.finds[0], unproven = 0, np.inf
+        while True:
+            trucks = least
+            for other in range(least, most + 1):
+                if bounds[other] < bounds[trucks]:
+                    trucks = other
+            if bounds[trucks] >= best - effort.tolerance:
+                break
+            cost = base + truck * trucks
+            gained, proven = best_subset(knapsack, trucks, prices[trucks, :rows], cost - best, search, effort)
+            if not proven:
+                unproven, complete = min(unproven, bounds[trucks]), False
+            best, bounds[trucks] = cost - gained, np.inf
+        priced.floor[site] = min(best, unproven)
+
+        for slot in range(min(search.finds[0], len(search.found))):
+            _write_column(knapsack, search.found[slot], region.forced[site], site, fewest, priced.columns[count])
+            count += 1
     return count, complete
 
 
-@helper
-def site_knapsack(terms: Terms, region: Region, rules: Rules, site: int) -> tuple[Knapsack, float, int, int]:
-    """A site's pricing problem: its knapsack, the value of its forced clients, and the trucks worth trying."""
+@lean_helper
+def site_knapsack(
+    costs: Costs, multipliers: Floats, region: Region, rules: Rules, site: int, space: Knapsack
+) -> tuple[Knapsack, float, int, int]:
+    """A site's knapsack, its value with only its forced clients, and the fewest and most trucks to try."""
     (sites, clients), rows = region.allowed.shape, rules.rows[site]
-    client_of, gain = np.empty(clients, np.int64), np.empty(clients)
-    weight = np.empty((clients, rows), np.int64)
-    room, wanted = np.empty(rows, np.int64), np.empty(rows, np.int64)
+    client_of, gain, weight, wanted, room = space
     for row in range(rows):
         room[row], wanted[row] = rules.offset[site, row], 0
-    items, base = 0, terms.fixed[site]
+    items, base = 0, costs.opening[site] - multipliers[-2]
     for client in range(clients):
+        client_gain = multipliers[client] - costs.service[site, client]
         if region.forced[site, client]:
-            base -= terms.gain[site, client]
+            base -= client_gain
             for row in range(rows):
                 room[row] -= rules.weight[site, client, row]
-        elif region.allowed[site, client] and terms.gain[site, client] > 0:
-            client_of[items], gain[items] = client, terms.gain[site, client]
+        elif region.allowed[site, client] and client_gain > 0:
+            client_of[items], gain[items] = client, client_gain
             for row in range(rows):
                 weight[items, row] = rules.weight[site, client, row]
                 wanted[row] += weight[items, row]
@@ -89,71 +140,37 @@ def site_knapsack(terms: Terms, region: Region, rules: Rules, site: int) -> tupl
         fewest = max(fewest, -(room[row] // unit[row]))
         enough = max(enough, -((room[row] - wanted[row]) // unit[row]))
     most = min(enough, region.high[sites + 2 + site]) if room[0] >= 0 else 0
-    return Knapsack(client_of[:items], gain[:items], weight[:items], unit, room), base, fewest, most
+    return Knapsack(client_of, gain[:items], weight, unit, room[:rows]), base, fewest, most
 
 
-@helper
-def _price_site(
-    knapsack: Knapsack, base: float, truck: float, fewest: int, most: int, search: Search, priced: Priced, site: int
-) -> bool:
-    """Bound each truck count by its LP, and search those that can still win, the most promising first."""
-    items, rows = knapsack.weight.shape
-    prices, bounds = np.empty((most + 1, rows)), np.empty(most + 1)
-    tableau = take_everything(knapsack, most)
-    for trucks in range(most, fewest - 1, -1):
-        optimise(tableau, prices[trucks])
-        bound = base + truck * trucks
-        for row in range(rows):
-            bound -= prices[trucks, row] * (knapsack.room[row] + trucks * knapsack.unit[row])
-        for item in range(items):
-            bound -= max(0.0, net_gain(knapsack, prices[trucks], item))
-        bounds[trucks] = bound
-        if priced.floor_with_client.shape[1]:
-            priced.floor_with_trucks[site, trucks] = bound
-            for item in range(items):
-                loss = max(0.0, -net_gain(knapsack, prices[trucks], item))
-                client = knapsack.client[item]
-                priced.floor_with_client[site, client] = min(priced.floor_with_client[site, client], bound + loss)
-
-    best, unproven = priced.floor[site], np.inf
-    while True:
-        trucks = fewest
-        for other in range(fewest, most + 1):
-            if bounds[other] < bounds[trucks]:
-                trucks = other
-        if bounds[trucks] >= best - search.tolerance:
-            break
-        cost = base + truck * trucks
-        gained, complete = best_subset(knapsack, trucks, prices[trucks], cost - best, search)
-        best = cost - gained
-        if not complete:
-            unproven = min(unproven, bounds[trucks])
-        elif priced.floor_with_client.shape[1]:
-            priced.floor_with_trucks[site, trucks] = best
-        bounds[trucks] = np.inf
-    priced.floor[site] = min(best, unproven)
-    return bool(unproven == np.inf)
+@lean_helper
+def _lp_bound(knapsack: Knapsack, trucks: int, prices: Floats, cost: float, with_client: Floats) -> tuple[float, float]:
+    """The least value that these row prices allow, and what one more truck is worth at them."""
+    bound, relief = cost, 0.0
+    for row in range(len(prices)):
+        bound -= prices[row] * (knapsack.room[row] + trucks * knapsack.unit[row])
+        relief += prices[row] * knapsack.unit[row]
+    for item in range(len(knapsack.gain)):
+        bound -= max(0.0, net_gain(knapsack, prices, item))
+    for item in range(len(knapsack.gain) if len(with_client) else 0):
+        client = knapsack.client[item]
+        with_client[client] = min(with_client[client], bound + max(0.0, -net_gain(knapsack, prices, item)))
+    return bound, relief
 
 
-@helper
-def _start_column(column: Ints, site: int, trucks: int) -> None:
-    column[SITE], column[TRUCKS] = site, trucks
-    for word in range(BITS, len(column)):
-        column[word] = 0
-
-
-@helper
-def _write_column(knapsack: Knapsack, taken: Flags, region: Region, site: int, fewest: int, column: Ints) -> None:
+@lean_helper
+def _write_column(knapsack: Knapsack, taken: Flags, forced: Flags, site: int, fewest: int, column: Ints) -> None:
     """The column of the forced clients and the taken items, with the fewest trucks that it may pay for."""
-    items, rows = knapsack.weight.shape
-    for row in range(1, rows):
+    for row in range(1, len(knapsack.room)):
         room = knapsack.room[row]
-        for item in range(items):
+        for item in range(len(knapsack.gain)):
             room -= taken[item] * knapsack.weight[item, row]
         fewest = max(fewest, -(room // knapsack.unit[row]))
-    _start_column(column, site, fewest)
-    for client in range(region.forced.shape[1]):
-        column[BITS + (client >> 6)] |= np.int64(region.forced[site, client]) << (client & 63)
-    for item in range(items):
+    column[SITE], column[TRUCKS] = site, fewest
+    for word in range(BITS, len(column)):
+        column[word] = 0
+    for client in range(len(forced)):
+        column[BITS + (client >> 6)] |= np.int64(forced[client]) << (client & 63)
+    for item in range(len(knapsack.gain)):
         client = knapsack.client[item]
         column[BITS + (client >> 6)] |= np.int64(taken[item]) << (client & 63)

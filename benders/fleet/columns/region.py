@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benders.model.arrays import Arrays, Flags, Ints
+from benders.model.arrays import Arrays, Flags, Floats, Ints
 
 
 class Region(NamedTuple):
@@ -28,6 +28,24 @@ class Region(NamedTuple):
     @property
     def empty(self) -> bool:
         return bool((self.low > self.high).any() or not self.allowed.any(axis=0).all())
+
+    def parts(self, quantities: Floats) -> tuple[Floats, Floats, Floats]:
+        """Of a value for each quantity: whether each site is open, its trucks, and whom it serves."""
+        sites, limited = self.sites, len(self.low)
+        return quantities[:sites], quantities[sites + 2 : limited], quantities[limited:].reshape(self.allowed.shape)
+
+    def paid(self, floors: Floats) -> Floats:
+        """Each site's part of the Lagrangian bound. One that may stay shut adds nothing above 0."""
+        return np.where(self.low[: self.sites], floors, np.minimum(floors, 0))
+
+    def any_split(self, quantities: Floats) -> tuple[int, int] | None:
+        """A quantity and a limit that narrow the region round an integer point; None if only that is left."""
+        pairs = np.flatnonzero(self.allowed & ~self.forced) + len(self.low)
+        if len(pairs):
+            return int(pairs[quantities[pairs].argmax()]), 0
+        for quantity in np.flatnonzero(self.low < self.high).tolist():
+            return quantity, int(np.clip(round(quantities[quantity]), self.low[quantity], self.high[quantity] - 1))
+        return None
 
     def split(self, quantity: int, at_most: int) -> tuple["Region", "Region"]:
         """The part where the quantity is at most this, and the part where it is more."""

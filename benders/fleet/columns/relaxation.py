@@ -1,49 +1,19 @@
 """Column generation: the bound of one node, and the LP solution to branch on."""
 
-import math
-from dataclasses import dataclass
-
 import numpy as np
 
 from benders.engine.run import Run
-from benders.fleet.columns.lagrangian import Evidence, Pricer
-from benders.fleet.columns.lp import K, RestrictedMaster, WarmStart
-from benders.fleet.columns.region import Region
+from benders.fleet.columns.branching import fractional
+from benders.fleet.columns.lagrangian import Evidence, Pricer, Round
+from benders.fleet.columns.lp import K, RestrictedMaster
+from benders.fleet.columns.node import Node, first_multipliers
 from benders.fleet.columns.rules import Rules
 from benders.model.arrays import Arrays, Floats
 from benders.model.solution import Solution
 
-QUICK_STEPS = int(K("QUICK", 2000))  # Of one search, before pricing settles for the columns that it has.
-INTEGER_TOLERANCE = 1e-6
-BOX, GROW, TAIL, MOST, KEPT, MOVE = K("BOX", 0.05), K("GROW", 3), K("TAIL", 0.1), K("MOST", 5), K("KEPT", 2.5), K("MOVE", 1)
+QUICK_STEPS = int(K("QUICK", 8000))  # Of one search, before pricing settles for the columns that it has.
+BOX, GROW, TAIL, MOST, KEPT, MOVE = K("BOX", 0.15), K("GROW", 3), K("TAIL", 0.2), K("MOST", 5), K("KEPT", 2.5), K("MOVE", 1)
 STAT = dict(rounds=0, nodes=0)
-
-
-@dataclass
-class Node:
-    """A region that is still to be searched, with the best evidence for it so far."""
-
-    region: Region
-    evidence: Evidence
-    centre: Floats  # The multipliers to start from.
-    warm: WarmStart
-    value: float = 0.0  # Of the LP.
-    quantities: Floats | None = None  # The LP solution, once the node is relaxed.
-
-
-def fractional(quantities: Floats) -> Floats:
-    """The distance of each to the nearest integer; 0 within the tolerance."""
-    distance = np.abs(quantities - np.rint(quantities))
-    distance[distance < INTEGER_TOLERANCE] = 0
-    return distance
-
-
-def first_multipliers(data: Arrays) -> Floats:
-    """For each client, what it would cost at its best site if that site and its trucks were always full."""
-    opening = data.opening[:, None] * (data.demand / np.maximum(data.capacity, 1)[:, None])
-    trucks = data.truck_cost * (data.trip / max(data.truck_range, 1))
-    costs = np.where(data.allowed, data.cost + opening + trucks, math.inf)
-    return np.concatenate([np.nan_to_num(costs.min(axis=0), posinf=0), [0, 0]])
 
 
 class Relaxation:
@@ -63,77 +33,70 @@ class Relaxation:
     def closes(self, node: Node) -> bool:
         return self.run.rounded(node.evidence.bound) >= self.cutoff
 
-    def relax(self, node: Node, rules: Rules) -> Node:
-        """Raise the node's bound until it closes, or until it has `quantities` to branch on or to check."""
-        data, lp, clients = self.data, self.lp, self.data.clients
+    def relax(self, node: Node, rules: Rules, elsewhere: float) -> None:
+        """Raise the node's bound until it closes, or until it has `quantities` to branch on or to check.
+
+        `elsewhere` is a bound on all the other open nodes.
+        """
+        lp, best, node.quantities = self.lp, None, None
         lp.load(node.region, rules, node.warm)
         STAT["nodes"] += 1
-        centre = np.concatenate([node.centre[:clients], np.zeros(data.sites), node.centre[clients:]])
-        width = np.full(lp.rows, self.client_cost * K("WIDE", 5))
-        width[:clients] = BOX * self.client_cost
-        best = None
-        lowest, highest = self._confine(centre, width)
+        widths = np.full(lp.rows, self.client_cost * K("WIDE", 5))
+        widths[: self.data.clients] = (BOX if node.origin else K("BOX0", 0.15)) * self.client_cost
+        lp.confine(node.centre, widths)
         while True:
-            self.run.check()
             STAT["rounds"] += 1
-            node.value, duals = lp.solve()
-            multipliers = np.concatenate([np.maximum(duals[:clients], 0), duals[-2:]])
-            multipliers[-1] = min(multipliers[-1], data.truck_cost)
-            steps = QUICK_STEPS
-            while True:
-                priced = self.pricer.price(node.region, rules, multipliers, duals[clients:-2] + 0.0, steps)
-                if len(priced.columns) or priced.complete:
-                    break
-                self.run.check()
-                steps *= 8
-            evidence = priced.evidence
-            improved = best is None or evidence.bound > best.bound
-            if improved:
-                best, node.centre = evidence, multipliers
-                if evidence.bound > node.evidence.bound:
-                    node.evidence = evidence
-                    if self.closes(node):
-                        return node
+            node.value, multipliers, ceilings = lp.solve()
+            priced = self._price(node, rules, multipliers, ceilings)
+            improved = best is None or priced.evidence.bound > best.bound
+            if best is None or improved:
+                best, node.centre = priced.evidence, multipliers
+                if best.bound > node.evidence.bound:
+                    node.evidence = best
+                if self.closes(node):
+                    return
+                self.run.raise_bound(min(node.evidence.bound, elsewhere))
 
-            slack = node.value - best.bound
-            converged = not len(priced.columns) or slack < 1e-4
-            tailing = slack < TAIL * min(self.cutoff - 1 - node.value, 0.005 * node.value)
-            violated = None
-            if converged or tailing or (improved and MOVE):
-                violations = lp.violations()
-                violated = (violations > 1e-7) & (highest != highest[-1]) | (violations < -1e-7) & (lowest != 0)
-                violated[:-1] |= violations[:-1] > 1e-7
-                violated[-1] |= violations[-1] > 1e-7 and highest[-1] < data.truck_cost
-            if converged or tailing:
-                if not violated.any() or (converged and width[violated].min() > 64 * self.cutoff):
-                    quantities = lp.quantities()
-                    if converged or fractional(quantities).any():
-                        break
+            # The node cannot close once the LP is below the cutoff, so its last digits are not worth the wait.
+            room = node.value - best.bound
+            converged = not len(priced.columns) or room < 1e-4
+            nearly = converged or room < TAIL * min(self.cutoff - 1 - node.value, K("REL", 0.005) * node.value)
+            if nearly or (improved and MOVE):
+                pressed = lp.pressed()
+                if nearly and self._finished(node, widths[pressed], converged):
+                    break
+                if len(pressed):
+                    widths[pressed] *= GROW if nearly else K("GMOVE", 1)
+                    lp.confine(multipliers, widths)
             if len(lp.columns) > MOST * lp.rows:
                 lp.trim(int((MOST * 0.6) * lp.rows))
-            if violated is not None and violated.any():
-                if converged or tailing:
-                    width[violated] *= GROW
-                    width *= K("GALL", 1)
-                else:
-                    width[violated] *= K("GMOVE", 1)
-                centre[:clients], centre[-2:] = multipliers[:clients], multipliers[-2:]
-                lowest, highest = self._confine(centre, width)
-            if len(priced.columns):
-                lp.add(priced.columns)
+            lp.add(priced.columns)
 
         lp.trim(int(KEPT * lp.rows))
-        node.quantities, node.warm = quantities, lp.warm_start()
-        if not self.run.certify and self.run.incumbent is not None and K("FIX", 1):
-            limit = self.cutoff - 1 + 1e-3 + 1e-12 * self.cutoff
-            node.region = self.pricer.tighten(node.region, rules, best, limit, QUICK_STEPS)
-        return node
+        node.warm = lp.warm_start()
+        self._tighten(node, rules, best)
 
-    def _confine(self, centre: Floats, width: Floats) -> tuple[Floats, Floats]:
-        lowest, highest = centre - width, centre + width
-        np.maximum(lowest[: self.data.clients], 0, out=lowest[: self.data.clients])
-        highest[-1] = min(highest[-1], self.data.truck_cost)  # That column is a truck that stands idle.
-        highest[-2:] = np.maximum(highest[-2:], 0)
-        lowest[-2:] = np.minimum(lowest[-2:], -1e-3)
-        self.lp.confine(lowest, highest)
-        return lowest, highest
+    def _price(self, node: Node, rules: Rules, multipliers: Floats, ceilings: Floats) -> Round:
+        """Search longer and longer, until there is a new column or the proof that there is none."""
+        steps = QUICK_STEPS
+        while True:
+            self.run.check()
+            priced = self.pricer.price(node.region, rules, multipliers, ceilings, steps)
+            if len(priced.columns) or priced.complete:
+                return priced
+            steps *= 8
+
+    def _finished(self, node: Node, pressed_widths: Floats, converged: bool) -> bool:
+        """Whether the LP's solution is fit to branch on or to check; if so, the node gets it."""
+        if len(pressed_widths) and pressed_widths.min() < 64 * self.cutoff:
+            return False
+        quantities = self.lp.quantities()
+        if fractional(quantities).any() or (converged and not len(pressed_widths)):
+            node.quantities = quantities
+        return node.quantities is not None
+
+    def _tighten(self, node: Node, rules: Rules, evidence: Evidence) -> None:
+        # A certificate would have to prove each choice that is ruled out here, which costs more than it saves.
+        if not self.run.certify and self.run.incumbent is not None:
+            limit = self.cutoff - 1 + 1e-3 + 1e-12 * self.cutoff
+            node.region = self.pricer.tighten(node.region, rules, evidence, limit, QUICK_STEPS)

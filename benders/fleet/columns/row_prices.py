@@ -8,9 +8,7 @@ some hundred thousand times a run, in microseconds, which is why it does not go 
 
 from typing import NamedTuple
 
-import numpy as np
-
-from benders.engine.compiled import helper
+from benders.engine.compiled import lean_helper
 from benders.model.arrays import Floats, Ints
 
 TINY = 1e-9
@@ -41,19 +39,11 @@ class Tableau(NamedTuple):
     scale: Floats  # Of each row.
 
 
-@helper
-def take_everything(knapsack: Knapsack, trucks: int) -> Tableau:
-    """The dictionary with every item taken, which is dual feasible."""
-    items, rows = knapsack.weight.shape
-    tableau = Tableau(
-        np.empty((rows + 1, items + 1)),
-        np.empty(rows + 1),
-        np.empty(rows, np.int64),
-        np.empty(items, np.int64),
-        np.empty(items),
-        np.empty(rows),
-    )
-    rate, value, basic, other, inward, scale = tableau
+@lean_helper
+def take_everything(knapsack: Knapsack, trucks: int, space: Tableau) -> Tableau:
+    """The dictionary with every item taken, which is dual feasible, written into `space`."""
+    items, rows = len(knapsack.gain), len(knapsack.room)
+    rate, value, basic, other, inward, scale = space
     for item in range(items):
         rate[rows, item], other[item], inward[item] = knapsack.gain[item], item, -1
     rate[rows, items] = value[rows] = 0
@@ -64,10 +54,10 @@ def take_everything(knapsack: Knapsack, trucks: int) -> Tableau:
             rate[row, item] = -knapsack.weight[item, row] * scale[row]
             slack -= knapsack.weight[item, row]
         rate[row, items], value[row], basic[row] = knapsack.unit[row] * scale[row], slack * scale[row], items + row
-    return tableau
+    return Tableau(rate, value, basic[:rows], other[:items], inward, scale)
 
 
-@helper
+@lean_helper
 def optimise(tableau: Tableau, prices: Floats) -> None:
     """Run the dual simplex method, write each row's price, and leave the dictionary with one truck fewer."""
     rate, value, basic, other, _, scale = tableau
@@ -93,7 +83,7 @@ def optimise(tableau: Tableau, prices: Floats) -> None:
             prices[other[c] - items] = -rate[rows, c] * scale[other[c] - items]
 
 
-@helper
+@lean_helper
 def _entering(tableau: Tableau, leaving: int, direction: float) -> int:
     """The ratio test. An item that cannot mend the violation by itself flips to its other bound."""
     rate, value, basic, other, inward, _ = tableau
@@ -112,16 +102,15 @@ def _entering(tableau: Tableau, leaving: int, direction: float) -> int:
         inward[best] = -inward[best]
 
 
-@helper
+@lean_helper
 def _pivot(tableau: Tableau, leaving: int, entering: int, direction: float) -> None:
     rate, value, basic, other, inward, _ = tableau
     rows, items = len(basic), len(other)
     inverse = 1 / rate[leaving, entering]
     step = ((0.0 if direction > 0 else 1.0) - value[leaving]) * inverse
-    pivot_row = rate[leaving]
     for c in range(items + 1):
-        pivot_row[c] *= -inverse
-    pivot_row[entering] = inverse
+        rate[leaving, c] *= -inverse
+    rate[leaving, entering] = inverse
     for row in range(rows + 1):
         factor = rate[row, entering]
         if row != leaving and factor != 0:

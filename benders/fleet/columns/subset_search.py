@@ -4,50 +4,59 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benders.engine.compiled import helper
+from benders.engine.compiled import lean_helper
 from benders.fleet.columns.row_prices import Knapsack
 from benders.model.arrays import Flags, Floats, Ints
 
 COARSE_CELLS = 256  # The width of a completion table, at first.
-MOST_TABLE_ENTRIES = 1 << 22
 
 
 class Search(NamedTuple):
-    """What a search may spend, and where it leaves its finds."""
+    """The memory of a search, and where it leaves its finds."""
 
-    steps: int
-    tolerance: float  # A set must gain this much more than the best so far.
     halt: Flags
     found: Flags  # [slot, item]: the last few improving sets, in a ring.
     finds: Ints  # One entry: how many there have been.
+    slack: Ints  # [depth, row]
+    tables: Floats  # Room for two completion tables.
+    numbers: Floats  # Three lists, each longer than the items.
+    marks: Ints  # Three more.
 
 
-@helper
-def best_subset(knapsack: Knapsack, trucks: int, prices: Floats, target: float, search: Search) -> tuple[float, bool]:
+class Effort(NamedTuple):
+    """A search takes at most so many steps, and heeds no improvement below the tolerance."""
+
+    steps: int
+    tolerance: float
+
+
+@lean_helper
+def best_subset(
+    knapsack: Knapsack, trucks: int, prices: Floats, target: float, search: Search, effort: Effort
+) -> tuple[float, bool]:
     """Look for sets that gain more than `target`. Returns the best gain, and whether that is proven.
 
     Most searches are short, and should not pay for wide tables. A long one starts again with wider ones.
     """
-    cells, steps = COARSE_CELLS, search.steps
+    widest = max(knapsack.room[0], knapsack.unit[min(1, len(prices) - 1)] * trucks)
+    cells, steps = np.int64(COARSE_CELLS), effort.steps
     while True:
-        widest = max(knapsack.room[0], knapsack.unit[min(1, len(prices) - 1)] * trucks)
-        final = cells > widest or 16 * cells * len(knapsack.gain) > MOST_TABLE_ENTRIES
-        allowance = steps if final else min(steps, 16 * cells)
-        target, complete = _search(knapsack, trucks, prices, target, search, cells, allowance)
-        steps -= allowance
+        final = cells > widest or 8 * cells * (len(knapsack.gain) + 1) > search.tables.shape[1]
+        stage = Effort(steps if final else min(steps, 16 * cells), effort.tolerance)
+        target, complete = _search(knapsack, trucks, prices, target, search, stage, cells)
+        steps -= stage.steps
         if complete or steps == 0 or search.halt[0]:
             return target, complete
         cells *= 8
 
 
-@helper
+@lean_helper
 def _search(
-    knapsack: Knapsack, trucks: int, prices: Floats, target: float, search: Search, cells: int, steps: int
+    knapsack: Knapsack, trucks: int, prices: Floats, target: float, search: Search, effort: Effort, cells: int
 ) -> tuple[float, bool]:
-    gain, weight = knapsack.gain, knapsack.weight
-    items, rows = weight.shape
-    slack = np.empty((items + 1, rows), np.int64)  # [depth, row]
-    net, order, taken = np.empty(items), np.empty(items, np.int64), np.empty(items, np.int64)
+    gain, weight, slack = knapsack.gain, knapsack.weight, search.slack
+    items, rows, (steps, tolerance) = len(gain), len(prices), effort
+    net, order, taken = search.numbers[0], search.marks[0], search.marks[1]
 
     # No set gains more than `ceiling`, and each item that goes against the sign of its net gain loses that.
     ceiling = 0.0
@@ -81,15 +90,14 @@ def _search(
         priced_gain += prices[row] * slack[0, row]
         if row > 0 and prices[row] * slack[0, row] > prices[tightest] * slack[0, tightest]:
             tightest = row
-    by_load, load_shift = _completions(knapsack, net, order[:size], 0, prices[0], slack[0, 0], cells)
-    by_trips, trip_shift = by_load, load_shift
+    core, by_load, by_trips = order[:size], search.tables[0], search.tables[min(1, tightest)]
+    load_shift = trip_shift = _completions(weight[:, 0], net, core, prices[0], slack[0, 0], cells, by_load)
     if tightest:
-        by_trips, trip_shift = _completions(
-            knapsack, net, order[:size], tightest, prices[tightest], slack[0, tightest], cells
-        )
+        price, room = prices[tightest], slack[0, tightest]
+        trip_shift = _completions(weight[:, tightest], net, core, price, room, cells, by_trips)
 
     # At each depth: the gain so far, that gain plus the price of all slack, and the choices tried.
-    gained, priced, tried = np.empty(size + 1), np.empty(size + 1), np.empty(size + 1, np.int64)
+    gained, priced, tried = search.numbers[1], search.numbers[2], search.marks[2]
     gained[0], priced[0], tried[0], depth = settled_gain, priced_gain, 0, 0
     while depth >= 0:
         if tried[depth] == 0:
@@ -98,14 +106,14 @@ def _search(
                 return target, False
             load, trips = slack[depth, 0], slack[depth, tightest]
             to_come = min(
-                by_load[depth, load >> load_shift] - prices[0] * load,
-                by_trips[depth, trips >> trip_shift] - prices[tightest] * trips,
+                by_load[depth * cells + (load >> load_shift)] - prices[0] * load,
+                by_trips[depth * cells + (trips >> trip_shift)] - prices[tightest] * trips,
             )
-            if priced[depth] + to_come <= target + search.tolerance:
+            if priced[depth] + to_come <= target + tolerance:
                 tried[depth] = 2
             elif depth == size:
                 tried[depth] = 2
-                if gained[depth] > target + search.tolerance:
+                if gained[depth] > target + tolerance:
                     target = gained[depth]
                     for item in range(items):
                         search.found[search.finds[0] % len(search.found), item] = taken[item]
@@ -114,7 +122,7 @@ def _search(
             depth -= 1
             continue
         item = order[depth]
-        take = np.int64((tried[depth] == 0) == (net[item] > -search.tolerance))
+        take = np.int64((tried[depth] == 0) == (net[item] > -tolerance))
         tried[depth] += 1
         overdrawn = 0
         for row in range(rows):
@@ -129,7 +137,7 @@ def _search(
     return target, True
 
 
-@helper
+@lean_helper
 def net_gain(knapsack: Knapsack, prices: Floats, item: int) -> float:
     """An item's gain after it has paid for what it uses of each row."""
     net: float = knapsack.gain[item]
@@ -138,28 +146,26 @@ def net_gain(knapsack: Knapsack, prices: Floats, item: int) -> float:
     return net
 
 
-@helper
-def _completions(
-    knapsack: Knapsack, net: Floats, order: Ints, row: int, price: float, room: int, cells: int
-) -> tuple[Floats, int]:
-    """`table[depth, room >> shift]`: the most that `order[depth:]` adds, with one row kept and the rest priced.
+@lean_helper
+def _completions(weight: Ints, net: Floats, order: Ints, price: float, room: int, cells: int, table: Floats) -> int:
+    """Tabulate the most that `order[depth:]` can add, with one row kept exact and the others priced.
 
-    Weights are rounded down to fit the table, which can only raise that bound.
+    The entry for some room in that row is `table[depth * cells + (room >> shift)]`; returns `shift`.
+    Weights are rounded down to fit the table, which can only raise the bound.
     """
     shift = 0
     while room >> shift >= cells:
         shift += 1
     width = (room >> shift) + 1
-    table = np.empty((len(order) + 1, width))
     for cell in range(width):
-        table[len(order), cell] = 0
+        table[len(order) * cells + cell] = 0
     for depth in range(len(order) - 1, -1, -1):
-        weight = knapsack.weight[order[depth], row]
-        size, worth = min(width, weight >> shift), net[order[depth]] + price * weight
-        here, after = table[depth], table[depth + 1]
+        item = order[depth]
+        size, worth = min(width, weight[item] >> shift), net[item] + price * weight[item]
+        here, after = table[depth * cells :], table[(depth + 1) * cells :]
         for cell in range(size):
             here[cell] = after[cell]
         with_room, left_out = here[size:], after[size:]
         for cell in range(width - size):
             with_room[cell] = max(left_out[cell], after[cell] + worth)
-    return table, shift
+    return shift

@@ -1,10 +1,11 @@
 """The search tree of branch-and-price, as the master of the Benders loop."""
 
 import heapq
-import itertools
 import math
 from collections.abc import Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from fractions import Fraction
+from itertools import count
 
 import numpy as np
 
@@ -12,11 +13,9 @@ from benders.cuts.vehicle_count import VehicleCountCut
 from benders.engine.loop import Proposal
 from benders.engine.run import Run
 from benders.fleet.columns.branching import Brancher
-from benders.fleet.columns.lagrangian import Evidence
-from benders.fleet.columns.lp import WarmStart
-from benders.fleet.columns.packed import column, no_columns
-from benders.fleet.columns.region import whole_region
-from benders.fleet.columns.relaxation import Node, Relaxation, first_multipliers
+from benders.fleet.columns.node import Node, root_node
+from benders.fleet.columns.plans import PlanFinder
+from benders.fleet.columns.relaxation import Relaxation
 from benders.fleet.columns.rules import first_rules, with_cut
 from benders.fleet.trucks import SiteClaim
 from benders.model.arrays import Arrays
@@ -24,61 +23,96 @@ from benders.model.solution import Solution
 
 
 class ColumnMaster:
-    def __init__(self, data: Arrays, run: Run[Solution]) -> None:
-        self.data, self.run = data, run
-        self.rules, self.brancher, self.relaxation = first_rules(data), Brancher(data), Relaxation(data, run)
-        columns = [no_columns(data.clients)]
-        if run.incumbent is not None:
-            for site, trucks in run.incumbent.groups.items():
-                columns.append(column(data.clients, site, len(trucks), itertools.chain(*trucks)))
-        nothing = Evidence(0.0, np.zeros(data.clients + 2), np.zeros(data.sites))
-        self.heap, self.order = [], itertools.count()
-        self._push(Node(whole_region(data), nothing, first_multipliers(data), WarmStart(np.concatenate(columns))), None)
-        self.pending = None
+    """Works on the node of least bound, and proposes each integer solution that it meets.
 
-    def _push(self, node, origin):
-        if not node.region.empty:
-            heapq.heappush(self.heap, (node.evidence.bound, -next(self.order), node, origin))
+    With an executor it relaxes `run.threads` nodes at a time.
+    """
+
+    def __init__(self, data: Arrays, run: Run[Solution], executor: Executor | None = None) -> None:
+        self.data, self.run, self.executor = data, run, executor
+        self.rules, self.cuts = first_rules(data), list[VehicleCountCut]()
+        self.brancher, self.plans = Brancher(data), PlanFinder(data, run)
+        self.free = [Relaxation(data, run) for _ in range(run.threads if executor else 1)]
+        self.relaxation = self.free[0]
+        self.busy: dict[Future[None], tuple[Node, Relaxation]] = {}
+        self.waiting: list[tuple[float, int, Node]] = []
+        self.proposed: Node | None = None
+        self.order = count()
+        self.root = root_node(data, run.incumbent)
+        self._push(self.root)
 
     def propose(self, cutoff: float | Fraction) -> Proposal[SiteClaim] | None:
-        if self.pending is not None and not self.relaxation.closes(self.pending):
-            raise RuntimeError("did not close")
-        self.pending = None
-        while self.heap:
-            bound, _, node, origin = heapq.heappop(self.heap)
-            if self.relaxation.closes(node):
-                continue
-            self.run.raise_bound(bound)
-            self.relaxation.relax(node, self.rules)
-            if origin:
-                quantity, up, moved, before = origin
-                self.brancher.learn(quantity, up, moved, (node.evidence.bound if node.quantities is None else node.value) - before)
-            if self.relaxation.closes(node):
-                continue
-            quantity = self.brancher.choose(node.quantities)
-            if quantity is None:
-                self.pending = node
-                return Proposal(self._claims(node.quantities), bound)
-            value = node.quantities[quantity]
-            at_most = math.floor(value)
-            regions = node.region.split(quantity, at_most)
-            for up in (False, True) if value % 1 >= 0.5 else (True, False):
-                moved = abs(at_most + up - value)
-                self._push(Node(regions[up], node.evidence, node.centre, node.warm), (quantity, up, moved, node.value))
+        if self.proposed is not None and not self.relaxation.closes(self.proposed):
+            self._branch_on_anything(self.proposed)
+        self.proposed = None
+        while node := self._next_relaxed():
+            self.brancher.learn(node)
+            if node.quantities is None or self.relaxation.closes(node):
+                node.release()
+            elif (quantity := self.brancher.choose(node.quantities)) is None:
+                self.proposed = node
+                return Proposal(_claims(node), min(node.evidence.bound, self._least_bound()))
+            else:
+                self.plans.look_near(node)
+                self._branch(node, quantity, math.floor(node.quantities[quantity]))
         return None
 
     def add(self, cuts: Sequence[VehicleCountCut]) -> None:
         for cut in cuts:
-            self.rules = with_cut(self.rules, cut)
-        self.pending.quantities = None
-        self._push(self.pending, None)
-        self.pending = None
+            if cut not in self.cuts:  # Another thread may have met it first.
+                self.cuts.append(cut)
+                self.rules = with_cut(self.rules, cut)
+        assert self.proposed is not None
+        self._push(self.proposed)
+        self.proposed = None
 
-    def _claims(self, quantities):
-        sites = self.data.sites
-        whole = np.rint(quantities).astype(np.int64)
-        serves = whole[2 * sites + 2 :].reshape(sites, self.data.clients)
-        return [
-            SiteClaim(site, tuple(np.flatnonzero(serves[site]).tolist()), int(whole[sites + 2 + site]))
-            for site in np.flatnonzero(whole[:sites]).tolist()
-        ]
+    def _push(self, node: Node) -> None:
+        if not node.region.empty:
+            heapq.heappush(self.waiting, (node.evidence.bound, -next(self.order), node))
+
+    def _least_bound(self) -> float:
+        """Of the nodes that wait or are being relaxed."""
+        bounds = [node.evidence.bound for node, _ in self.busy.values()]
+        return min([*bounds, self.waiting[0][0] if self.waiting else math.inf])
+
+    def _next_relaxed(self) -> Node | None:
+        while self.free and self.waiting:
+            node = heapq.heappop(self.waiting)[2]
+            if self.relaxation.closes(node):
+                continue
+            if self.executor is None:
+                self.relaxation.relax(node, self.rules, self._least_bound())
+                return node
+            worker = self.free.pop()
+            self.busy[self.executor.submit(worker.relax, node, self.rules, self._least_bound())] = node, worker
+        if not self.busy:
+            return None
+        future = wait(self.busy, return_when=FIRST_COMPLETED).done.pop()
+        node, worker = self.busy.pop(future)
+        self.free.append(worker)
+        future.result()
+        return node
+
+    def _branch(self, node: Node, quantity: int, at_most: int) -> None:
+        assert node.quantities is not None
+        leans_up = node.quantities[quantity] >= at_most + 0.5
+        down, up = node.branch(quantity, at_most, remember=self.run.certify)
+        for child in (down, up) if leans_up else (up, down):  # Among equals, the last comes first.
+            self._push(child)
+
+    def _branch_on_anything(self, node: Node) -> None:
+        """Go on with a node whose plan was confirmed, but whose bound falls short through rounding."""
+        assert node.quantities is not None
+        if (split := node.region.any_split(node.quantities)) is not None:
+            self._branch(node, *split)
+        else:  # The node holds that plan alone, and its cost needs no multipliers.
+            node.evidence = self.relaxation.pricer.plain_cost(node.region, self.rules)
+
+
+def _claims(node: Node) -> list[SiteClaim]:
+    assert node.quantities is not None
+    opened, trucks, serves = node.region.parts(np.rint(node.quantities))
+    return [
+        SiteClaim(site, tuple(np.flatnonzero(serves[site]).tolist()), int(trucks[site]))
+        for site in np.flatnonzero(opened).tolist()
+    ]

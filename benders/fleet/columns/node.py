@@ -1,0 +1,78 @@
+"""A node of the search tree."""
+
+import math
+from dataclasses import dataclass
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from benders.fleet.columns.lagrangian import Evidence
+from benders.fleet.columns.lp import WarmStart
+from benders.fleet.columns.packed import column, no_columns
+from benders.fleet.columns.region import Region, whole_region
+from benders.model.arrays import Arrays, Floats
+from benders.model.solution import Solution
+
+
+class Origin(NamedTuple):
+    """The branch that made a node: how far it moved which quantity, and the LP's value before it."""
+
+    quantity: int
+    moved: float  # Negative for down.
+    value: float
+
+
+class Split(NamedTuple):
+    quantity: int
+    at_most: int
+    down: "Node"
+    up: "Node"
+
+
+@dataclass
+class Node:
+    """A region of plans, with the best evidence for it so far."""
+
+    region: Region
+    evidence: Evidence
+    centre: Floats  # The multipliers that column generation starts from.
+    warm: WarmStart
+    origin: Origin | None = None
+    value: float = 0.0  # Of the LP.
+    quantities: Floats | None = None  # The LP's solution, once the node is relaxed and still open.
+    split: Split | None = None  # Kept only for a certificate.
+
+    def branch(self, quantity: int, at_most: int, *, remember: bool) -> tuple["Node", "Node"]:
+        """The children in which a quantity is at most this, and more."""
+        assert self.quantities is not None
+        down, up = (
+            Node(region, self.evidence, self.centre, self.warm, Origin(quantity, moved, self.value))
+            for region, moved in zip(
+                self.region.split(quantity, at_most), at_most + np.arange(2) - self.quantities[quantity], strict=True
+            )
+        )
+        if remember:
+            self.split = Split(quantity, at_most, down, up)
+        self.release()
+        return down, up
+
+    def release(self) -> None:
+        """Let go of what only an open node needs."""
+        self.quantities, self.warm = None, WarmStart(no_columns(0))
+
+
+def root_node(data: Arrays, incumbent: Solution | None) -> Node:
+    columns = [no_columns(data.clients)]
+    for site, trucks in incumbent.groups.items() if incumbent else ():
+        columns.append(column(data.clients, site, len(trucks), chain(*trucks)))
+    nothing_is_negative = Evidence(0.0, np.zeros(data.clients + 2), np.zeros(data.sites))
+    return Node(whole_region(data), nothing_is_negative, first_multipliers(data), WarmStart(np.concatenate(columns)))
+
+
+def first_multipliers(data: Arrays) -> Floats:
+    """For each client, what it would cost at its best site if that site and its trucks were always full."""
+    opening = data.opening[:, None] * (data.demand / np.maximum(data.capacity, 1)[:, None])
+    trucks = data.truck_cost * (data.trip / max(data.truck_range, 1))
+    costs = np.where(data.allowed, data.cost + opening + trucks, math.inf)
+    return np.concatenate([np.nan_to_num(costs.min(axis=0), posinf=0), [0, 0]])

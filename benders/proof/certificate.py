@@ -1,0 +1,67 @@
+"""The certificate file, version 1. Sites and clients are positions in the instance, from 0."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, StrictInt
+
+from benders.model.numbers import Amount
+from benders.model.record import Record
+
+Whole = Annotated[StrictInt, Field(gt=-(10**60), lt=10**60)]
+Natural = Annotated[StrictInt, Field(ge=0, lt=10**60)]
+Positive = Annotated[StrictInt, Field(gt=0, lt=10**60)]
+
+
+class TripWeights(Record):
+    """The claim that the clients in any one truck of `site` weigh at most `per_truck` together."""
+
+    site: Natural
+    weights: list[Natural]
+    per_truck: Positive
+
+
+class TruckCut(Record):
+    """The claim that these clients need so many trucks at `site`."""
+
+    site: Natural
+    clients: list[Natural]
+    trucks: Positive
+
+
+class Branch(Record):
+    """Splits the plans by a quantity. The tree for `at_most` follows, and then the tree for `at_least`."""
+
+    on: Literal["sites", "trucks", "open", "site_trucks", "serves"]
+    site: Natural | None = Field(None, exclude_if=lambda value: value is None)
+    client: Natural | None = Field(None, exclude_if=lambda value: value is None)
+    at_most: Natural
+    at_least: Natural
+
+
+class Leaf(Record):
+    """Multipliers that bound the plans of a leaf, in `unit / scale`. A leaf with no plans needs none.
+
+    `floors` claims, for each site, that no way to run it is worth less. Each of the `hints` is
+    `[site, trucks, row, price]`, and can only make that claim quicker to check.
+    """
+
+    clients: list[Whole] = Field(default_factory=list)
+    sites: Whole = 0
+    trucks: Whole = 0
+    floors: list[Whole] = Field(default_factory=list)
+    hints: list[tuple[Natural, Natural, Natural, Natural]] = Field(default_factory=list)
+
+
+class Certificate(Record):
+    """A proof that no plan costs less than `bound` or, where that is `None`, that there is no plan.
+
+    `benders.verify` checks it, and `model_dump_json()` gives its file.
+    """
+
+    version: Literal[1]
+    bound: Amount | None
+    unit: Amount
+    scale: Positive
+    weights: list[TripWeights] = Field(repr=False)
+    cuts: list[TruckCut] = Field(repr=False)
+    tree: list[Branch | Leaf] = Field(repr=False)
