@@ -41,7 +41,7 @@ def reinforce(model: DirectModel) -> None:
 
 def linear_bound(highs: highspy.Highs) -> float:
     """The optimum of a model's linear relaxation."""
-    set_options(highs, solve_relaxation=True)
+    set_options(highs, solve_relaxation=True, threads=1)
     require(highs.run(), "to solve the relaxation")
     set_options(highs, solve_relaxation=False)
     solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
@@ -99,7 +99,7 @@ class RelaxedModel:
             _at_most(self.highs, self.serves[site, order[: last + 1]], 1, self.fleet[site], most[last])
 
     def _separate_demands(self, site: int, serves: Floats, fleet: Floats) -> None:
-        """A site serves all but one at most of a set over its capacity. Take the least missed demand first."""
+        """Of a set over its capacity, a site serves all but one at most. Try the most served first."""
         order = np.argsort((fleet.sum() - serves) / np.maximum(1, self.data.demand), kind="stable")
         held = int((self.data.demand[order].cumsum() <= self.data.capacity[site]).sum())
         cover = order[: held + 1]

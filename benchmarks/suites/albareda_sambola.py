@@ -63,8 +63,9 @@ def write(page: Page, runs: Runs, setup: Setup) -> None:
     page.text(
         "P is the direct IP with the constraints (9), which order a site's trucks by their load. RP is the "
         "relaxation in which a site's trucks pool their range, and RP+ adds the four valid inequalities of "
-        "section 1.3, the two exponential families by greedy separation at the root. All run on HiGHS. The "
-        "figures in brackets are from *The Capacity and Distance Constrained Plant Location Problem* (2009), "
+        "section 1.3, the two exponential families by greedy separation at the root. All run on HiGHS. "
+        "The figures in brackets are from "
+        "*The Capacity and Distance Constrained Plant Location Problem* (2009), "
         "with CPLEX 10 and up to eight hours. Its instances differ from these, so the tables repeat the "
         "experiment and not the values."
     )
@@ -97,8 +98,8 @@ def write(page: Page, runs: Runs, setup: Setup) -> None:
     page.section(
         "Table 4: larger instances",
         "The gap of P is that of its best plan to its bound. The gain is how far a relaxation's bound lies "
-        "above that of P. The tabu search is set against the better of the bounds of P and RP, and against the "
-        "plan of P. The best gap is between the better plan and the better bound.",
+        "above that of P. The tabu search is set against the better of the bounds of P and RP, and against "
+        "the plan of P. The best gap is between the better plan and the better bound.",
     )
     published = {row["instance"]: row for row in _published(4)}
     page.table(

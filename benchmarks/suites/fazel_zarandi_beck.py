@@ -57,18 +57,18 @@ def _larger(setup: Setup) -> list[Recipe]:
 def write(page: Page, runs: Runs, setup: Setup) -> None:
     page.title(
         "Fazel-Zarandi and Beck's tables",
-        f"Table 1 is on {len(compared(setup))} of the 300 instances, as many of each size and correlation, and "
-        f"table 2 on {len(_larger(setup))} of its 19. {source()}",
+        f"Table 1 is on {len(compared(setup))} of the 300 instances, as many of each size and correlation, "
+        f"and table 2 on {len(_larger(setup))} of its 19. {source()}",
     )
     page.text(
         "The published figures are from *Solving a Location-Allocation Problem with Logic-Based Benders' "
-        "Decomposition* (2009), with CPLEX 11 and 48 hours an instance. Its distances were never published, so "
-        "these tables repeat the experiment and not the values."
+        "Decomposition* (2009), with CPLEX 11 and 48 hours an instance. Its distances were never published, "
+        "so these tables repeat the experiment and not the values."
     )
     page.section(
         "Table 1: the direct IP against Benders",
-        "Mean seconds, with the published figure in brackets. Benders is the method `paper`, and the ratio is "
-        "the mean of the IP's time over its time. Where both hit the limit, the ratio says nothing. An "
+        "Mean seconds, with the published figure in brackets. Benders is the method `paper`, and the ratio "
+        "is the mean of the IP's time over its time. Where both hit the limit, the ratio says nothing. An "
         "iteration that the limit cut short counts.",
     )
     page.table(
@@ -87,10 +87,10 @@ def write(page: Page, runs: Runs, setup: Setup) -> None:
 
     page.section(
         "Table 2: the first plan against the tabu search",
-        "Seconds to a Benders method's first plan, or to the end of the tabu search, and how far that plan is "
-        "above the optimum. A method dominates where it is both faster and cheaper; `paper` and `auto` are each "
-        f"set against `tabu`, and `tabu` against `paper`. {AT_LIMIT} marks a first master solve that the limit cut "
-        "short: the plan is then the packing of its best solution.",
+        "Seconds to a Benders method's first plan, or to the end of the tabu search, and how far that plan "
+        "is above the optimum. A method dominates where it is both faster and cheaper; `paper` and `auto` "
+        f"are each set against `tabu`, and `tabu` against `paper`. {AT_LIMIT} marks a first master solve "
+        "that the limit cut short: the plan is then the packing of its best solution.",
     )
     page.table(
         ["Size", "Method", "Mean time", "Median time", "Mean gap", "Dominates"],

@@ -132,8 +132,8 @@ def write(page: Page, runs: Runs, setup: Setup) -> None:
 
     page.section(
         "All exact methods",
-        "Seconds to prove the optimum, and the gap that is left where the limit was hit. The three direct IPs "
-        "get the same rows. The speed-up is that of `auto`, as a geometric mean.",
+        "Seconds to prove the optimum, and the gap that is left where the limit was hit. The three direct "
+        "IPs get the same rows. The speed-up is that of `auto`, as a geometric mean.",
     )
     solvers |= METHODS
     ours = runs.of("auto", sample)

@@ -14,7 +14,7 @@ import numpy as np
 
 from benders.cuts.dual_feasible import dual_feasible_rows
 from benders.cuts.vehicle_count import VehicleCountCut
-from benders.engine.highs import Outcome, add_columns, add_rows, solve_mip
+from benders.engine.highs import Outcome, add_columns, add_rows, require, set_options, solve_mip
 from benders.engine.loop import Budget, Proposal, Verdict, decompose
 from benders.engine.run import Run, Stopped
 from benders.fleet.fleet_size import most_trucks
@@ -27,12 +27,24 @@ from benders.fleet.location_model import (
     overloads,
     require_costs_fit,
 )
+from benders.fleet.search.method import FIRST_STEPS, improve
 from benders.fleet.trucks import SiteClaim, TruckCheck, repair
 from benders.model.arrays import Arrays, Floats
 from benders.model.solution import Solution
 from benders.subproblems.bin_packing import Trucks
 
 Cut = VehicleCountCut | Overload
+
+SEARCH_STEPS_A_CLIENT, MOST_SEARCH_STEPS = 3_000, 1_000_000
+# With a plan from the search at hand, HiGHS's own heuristics and restarts would take most of its time.
+ONLY_PROVE = {
+    "mip_allow_restart": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 def solve_paper(data: Arrays, run: Run[Solution]) -> None:
@@ -44,8 +56,12 @@ def solve_paper(data: Arrays, run: Run[Solution]) -> None:
 
 
 def solve_compact(data: Arrays, run: Run[Solution]) -> None:
-    """The published method with a tighter master, shrunk cuts, and a start from the run's incumbent."""
+    """The published method with a tighter master, shrunk cuts, and the search's plan as a start."""
     require_costs_fit(data, "compact")
+    for steps in (FIRST_STEPS, min(SEARCH_STEPS_A_CLIENT * data.clients, MOST_SEARCH_STEPS)):
+        run.check()
+        improve(data, run, steps)
+    run.check()
     master = CompactMaster(data, run)
     decompose(run, master, master.check, partial(repair, data))
 
@@ -131,7 +147,7 @@ class PaperMaster:
 
 
 class CompactMaster(PaperMaster):
-    """The same MIP with more rows. Each solution that HiGHS meets gives a plan, and cuts for the next solve."""
+    """The same MIP with more rows. Each solution that HiGHS meets gives a plan, and cuts for later."""
 
     as_published = False
 
@@ -139,21 +155,22 @@ class CompactMaster(PaperMaster):
         super().__init__(data, run)
         self.waiting: dict[Cut, None] = {}  # In the order found, without repeats.
         highs, serves = self.model.highs, self.model.serves
+        # The trucks are paid for through their total, so that HiGHS can round it up and branch on it.
+        self.fleet = add_columns(highs, [data.truck_cost], self.most_trucks.sum(), integer=True)
+        require(highs.changeColsCost(data.sites, self.trucks.astype(np.int32), np.zeros(data.sites)), "costs")
+        add_rows(highs, [*self.trucks, *self.fleet], [1] * data.sites + [-1], upper=0)
         for site, allowed in enumerate(data.allowed):
             run.check()
             weights, units = dual_feasible_rows(self.trip[site, allowed], int(self.truck_range))
-            add_knapsacks(
-                highs,
-                np.broadcast_to(serves[site, allowed], weights[1:].shape),
-                weights[1:],
-                self.trucks[site],
-                units[1:],
-            )
+            # The first of these is the volume row, which the paper has.
+            add_knapsacks(highs, serves[site, allowed], weights[1:], self.trucks[site], units[1:])
 
     def solve(self, cutoff: float | Fraction) -> Outcome:
         def use(values: Floats) -> None:
             self.waiting.update(dict.fromkeys(self.offer(values)))
 
+        if self.run.incumbent is not None:
+            set_options(self.model.highs, **ONLY_PROVE)
         return solve_mip(
             self.model.highs,
             self.run,
@@ -173,4 +190,5 @@ class CompactMaster(PaperMaster):
         values = self.model.values_of(plan)
         for site, trucks in plan.groups.items():
             values[self.trucks[site]] = len(trucks)
+        values[self.fleet] = values[self.trucks].sum()
         return values

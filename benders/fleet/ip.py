@@ -51,7 +51,7 @@ def solve(data: Arrays, run: Run[Solution]) -> None:
 
 
 class DirectModel:
-    """`open` is by site, `used` by [site, truck] and `carries` by [site, truck, client]; -1 is no variable."""
+    """`open` is by site, `used` by [site, truck] and `carries` by [site, truck, client]; -1 is none."""
 
     def __init__(self, data: Arrays, run: Run[Solution]) -> None:
         self.data, self.run, self.highs = data, run, new_highs()
