@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from benders.cuts.nogood import Inequality
 from benders.decomposition.answers import DecompositionError
-from benders.decomposition.checks import Finding, Part, Refutation
+from benders.decomposition.checks import Chosen, Finding, Part, Refutation
 from benders.decomposition.model import solve
 from benders.decomposition.plans import Plan, Planner
 from benders.engine.highs import add_rows
@@ -26,6 +27,8 @@ class Master:
         self.highs = self.model.copy()
         self.proposal: Floats = np.zeros(0)
         self.cuts: dict[Inequality, Refutation] = {}
+        # Bounds whose cuts HiGHS has, and takes as met within its tolerance: they count as paid.
+        self.credits: dict[tuple[int, Chosen], float] = {}
 
     def propose(self, cutoff: float | Fraction) -> Proposal[Part] | None:
         """Solve to optimality. Each solution on the way may give a plan, so that an early stop has one."""
@@ -43,13 +46,17 @@ class Master:
         if outcome.values is None:
             return None
         self.proposal = self.model.point(outcome.values).values
-        return Proposal(self.planner.parts(self.proposal), outcome.bound, cheapest=True)
+        parts = [
+            replace(part, paid=max(part.paid, self.credits.get((part.index, part.chosen), -math.inf)))
+            for part in self.planner.parts(self.proposal)
+        ]
+        return Proposal(parts, outcome.bound, cheapest=True)
 
     def repair(self, _: Sequence[Part], findings: Sequence[Finding]) -> Plan | None:
         return self._vetted(self.planner.plan(self.proposal, findings))
 
     def add(self, refutations: Sequence[Refutation]) -> None:
-        count = len(self.cuts)
+        earlier = set(self.cuts)
         for refutation in refutations:
             link = self.planner.links[refutation.index]
             cuts = link.cuts(refutation)
@@ -61,6 +68,8 @@ class Master:
                     "so the master would make it again for ever. The subproblem proved "
                     + ("that it has no solution" if refutation.bound == math.inf else proof)
                 )
+            if earlier.issuperset(cuts):
+                self.credits[refutation.index, link.chosen(self.proposal)] = refutation.bound
             for cut in cuts:
                 if self.run.incumbent is not None:
                     self._require_valid(cut, refutation, self.run.incumbent)
@@ -68,8 +77,6 @@ class Master:
                     self.cuts[cut] = refutation
                     columns = np.array([column for column, _ in cut.terms], np.int64)
                     add_rows(self.highs, columns, [weight for _, weight in cut.terms], lower=cut.lower)
-        if len(self.cuts) == count:  # HiGHS has these cuts, and takes them as met within its tolerance.
-            self.run.stop("gap")
 
     def _try_solution(self, values: Floats) -> None:
         point = self.model.point(values)

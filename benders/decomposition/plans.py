@@ -91,7 +91,9 @@ class Planner:
             point = self.model.point(raised)
         else:
             point = self.model.cheapest_within(lower, upper, self.run)
-        return point and Plan(point.values, point.cost, [finding.solution for finding in findings])
+        if point is None:
+            return None
+        return Plan(point.values, point.cost, [finding.solution for finding in findings])
 
     def _read(self, repaired: object) -> list[Chosen]:
         checks = [link.check for link in self.links]
