@@ -75,14 +75,12 @@ def stratified(each: int, sizes: list[tuple[int, int]] = SIZES) -> list[Recipe]:
         for column, correlation in enumerate(CORRELATIONS):
             bases = rng.sample(BASES[size], len(BASES[size]))
             for turn in range(each):
-                label = labels[(row + column + turn * len(labels) // each) % len(labels)]
+                label = labels[(row + 3 * column + turn * len(labels) // each) % len(labels)]
                 sample.append(Recipe(bases[turn], label, correlation))
     return sample
 
 
-def compared(setup: Setup) -> list[Recipe]:
-    """The sample on which the slow methods run."""
-    return stratified(2 if setup.full else 1)
+COMPARED = stratified(1)  # The sample on which the slow methods run.
 
 
 def comparison_limit(setup: Setup) -> float:

@@ -1,12 +1,12 @@
 """Fazel-Zarandi and Beck's tables 1 and 2 and their figure 4."""
 
 from benchmarks.fleet_cases import (
+    COMPARED,
     CORRELATIONS,
     SIZES,
     TABLE_2,
     Recipe,
     cases_of,
-    compared,
     comparison_limit,
     default_job,
     optimum_of,
@@ -41,7 +41,7 @@ FIRST_PLAN = {"method": "paper", "gap": 1}  # Any plan is within this gap, so th
 
 
 def jobs(setup: Setup) -> list[Job]:
-    sample, larger = cases_of(compared(setup)), cases_of(_larger(setup))
+    sample, larger = cases_of(COMPARED), cases_of(_larger(setup))
     return [
         *(default_job(case, setup) for case in [*sample, *larger]),
         *(Job(case, method, comparison_limit(setup)) for method in ("ip", "paper") for case in sample),
@@ -57,7 +57,7 @@ def _larger(setup: Setup) -> list[Recipe]:
 def write(page: Page, runs: Runs, setup: Setup) -> None:
     page.title(
         "Fazel-Zarandi and Beck's tables",
-        f"Table 1 is on {len(compared(setup))} of the 300 instances, as many of each size and correlation, "
+        f"Table 1 is on {len(COMPARED)} of the 300 instances, one of each size and correlation, "
         f"and table 2 on {len(_larger(setup))} of its 19. {source()}",
     )
     page.text(
@@ -80,7 +80,7 @@ def write(page: Page, runs: Runs, setup: Setup) -> None:
         [
             [correlation, size, *_row_1(runs, cases, PUBLISHED_1[correlation, size])]
             for correlation in CORRELATIONS
-            for size, cases in _by_size([r for r in compared(setup) if r.correlation == correlation]).items()
+            for size, cases in _by_size([r for r in COMPARED if r.correlation == correlation]).items()
         ],
     )
     _figure_4(page, runs)

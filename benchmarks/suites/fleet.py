@@ -8,10 +8,10 @@ from functools import partial
 import benders
 from benchmarks import commands
 from benchmarks.fleet_cases import (
+    COMPARED,
     SIZES,
     Recipe,
     cases_of,
-    compared,
     comparison_limit,
     default_job,
     size_name,
@@ -40,7 +40,7 @@ SLOW_SECONDS = 5  # A second thread is judged on the instances that take longer 
 
 
 def jobs(setup: Setup) -> list[Job]:
-    survey, sample, limit = cases_of(surveyed(setup)), cases_of(compared(setup)), comparison_limit(setup)
+    survey, sample, limit = cases_of(surveyed(setup)), cases_of(COMPARED), comparison_limit(setup)
     ours = [*survey, *sample, *_hard(setup)]
     ours += [_scaled(case, scaling) for scaling in SCALINGS for case in sample]
     listed = [default_job(case, setup) for case in ours]
@@ -97,11 +97,11 @@ def scaled_instance(case: Case, scaling: str) -> benders.Instance:
 
 
 def write(page: Page, runs: Runs, setup: Setup) -> None:
-    survey, sample = surveyed(setup), cases_of(compared(setup))
+    survey, sample = surveyed(setup), cases_of(COMPARED)
     page.title(
         "The fleet problem: speed",
         f"The default method runs on {len(survey)} of the 300 instances. {source()} The other methods run on "
-        f"{len(sample)} of them, as many of each size and correlation, with the six trucks in turn. "
+        f"{len(sample)} of them, one of each size and correlation, with the six trucks in turn. "
         f"The {len(_larger(setup))} instances of size 50×20 are the recipe on the next eight base instances.",
     )
     page.section("Targets")
@@ -169,7 +169,7 @@ def _survey_targets(runs: Runs, setup: Setup) -> Iterator[Target]:
 
 
 def _other_targets(runs: Runs, setup: Setup) -> Iterator[Target]:
-    sample = cases_of(compared(setup))
+    sample = cases_of(COMPARED)
     ours = runs.of("auto", sample) if runs.complete("auto", sample) else []
     fastest = []
     if all(map(runs.complete, DIRECT)):
