@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from benders.cli import batch, instances, results, solve
+from benders.cli import batch, instances, options, results, solve
 from benders.cli.process import ExitCode
 from benders.model.errors import InputError, VerificationError
 from benders.report.screen import Screen, showing_notices
@@ -64,6 +64,7 @@ def _add(command: Callable[..., None], *examples: str) -> None:
             Screen.messages().say(f"Verification failed:{faults}", "red")
             raise typer.Exit(ExitCode.NOT_VERIFIED) from None
 
+    guarded.__signature__ = options.spelled_out(command)  # type: ignore[attr-defined]
     app.command(epilog=_examples(*examples))(guarded)
 
 

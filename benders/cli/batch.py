@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -41,11 +41,7 @@ def batch(
     threads: options.Threads = 1,
     seed: options.Seed = 0,
     quiet: options.Quiet = False,
-    format: options.Format = None,
-    problem: options.Problem = None,
-    truck_cost: options.TruckCost = None,
-    truck_range: options.TruckRange = None,
-    capacity: options.Capacity = None,
+    **reading: Any,
 ) -> None:
     """Solve many instances, or scenarios of one.
 
@@ -71,12 +67,8 @@ def batch(
                 gap=gap,
                 threads=threads,
                 seed=seed,
-                format=format,
-                problem=problem,
-                truck_cost=truck_cost,
-                truck_range=truck_range,
-                capacity=capacity,
                 on_result=advance,
+                **reading,
             )
     except KeyboardInterrupt:
         messages.say(f"Stopped. The results so far are in {output}; the same command resumes.")

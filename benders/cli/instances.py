@@ -2,7 +2,7 @@
 
 from pathlib import Path
 from shlex import quote
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -42,17 +42,11 @@ def convert(
     source: options.Input,
     output: Annotated[Path, argument("OUTPUT", "A .json, .xlsx or .dzn file, or a folder for CSV files.")],
     to: To = None,
-    format: options.Format = None,
-    problem: options.Problem = None,
-    truck_cost: options.TruckCost = None,
-    truck_range: options.TruckRange = None,
-    capacity: options.Capacity = None,
+    **reading: Any,
 ) -> None:
     """Write an instance in another format."""
     check_instance_output(output, source)
-    instance = benders.read(
-        source, format, problem, truck_cost=truck_cost, truck_range=truck_range, capacity=capacity
-    )
+    instance = benders.read(source, **reading)
     _save(instance, output, to)
 
 

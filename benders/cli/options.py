@@ -1,6 +1,8 @@
 """The arguments and options that several commands share."""
 
+from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -55,3 +57,21 @@ Gap = Annotated[float | None, option("FRACTION", "Stop once proven this close to
 Threads = Annotated[int, option("COUNT", "How many cores one solve uses.")]
 Seed = Annotated[int, option("NUMBER", "The same seed gives the same outcome.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress and no notices.")]
+
+_READING = {
+    "format": Format,
+    "problem": Problem,
+    "truck_cost": TruckCost,
+    "truck_range": TruckRange,
+    "capacity": Capacity,
+}
+
+
+def spelled_out(command: Callable[..., None]) -> Signature:
+    """A command's signature for Typer, with the options of `benders.read` in place of a final `**reading`."""
+    *named, last = signature(command).parameters.values()
+    if last.kind is not Parameter.VAR_KEYWORD:
+        return signature(command)
+    for name, kind in _READING.items():
+        named.append(Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind))
+    return Signature(named)

@@ -1,7 +1,7 @@
 """`benders verify` and `benders report`: the commands that take a saved result."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import benders
 from benders.cli import options
@@ -18,11 +18,7 @@ def verify(
     source: options.Input,
     saved: Saved,
     certificate: Annotated[Path | None, option("FILE", "The proof from `solve --certificate`.")] = None,
-    format: options.Format = None,
-    problem: options.Problem = None,
-    truck_cost: options.TruckCost = None,
-    truck_range: options.TruckRange = None,
-    capacity: options.Capacity = None,
+    **reading: Any,
 ) -> None:
     """Check a plan, its cost and its proof.
 
@@ -31,9 +27,7 @@ def verify(
     """
     from benders.io.results import read_result
 
-    instance = benders.read(
-        source, format, problem, truck_cost=truck_cost, truck_range=truck_range, capacity=capacity
-    )
+    instance = benders.read(source, **reading)
     result = read_result(saved, instance)
     proof = None if certificate is None else _read_certificate(certificate)
     Screen.output().say(str(benders.verify(instance, result, proof)))
@@ -58,11 +52,7 @@ def report(
     source: options.Input,
     saved: Saved,
     output: Annotated[Path, option("FILE.html", "The page to write.", "--output", "-o")],
-    format: options.Format = None,
-    problem: options.Problem = None,
-    truck_cost: options.TruckCost = None,
-    truck_range: options.TruckRange = None,
-    capacity: options.Capacity = None,
+    **reading: Any,
 ) -> None:
     """Draw a saved result as a web page.
 
@@ -73,9 +63,7 @@ def report(
     from benders.report.page import render
 
     check_outputs([output], [source, saved])
-    instance = benders.read(
-        source, format, problem, truck_cost=truck_cost, truck_range=truck_range, capacity=capacity
-    )
+    instance = benders.read(source, **reading)
     result = read_result(saved, instance)
     if result.plan is not None:
         try:

@@ -1,7 +1,7 @@
 """`benders solve`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -31,11 +31,7 @@ def solve(
     certificate: Annotated[Path | None, option("FILE", "Save a proof that `verify` can check.")] = None,
     report: Annotated[Path | None, option("FILE.html", "Save a page with the map and charts.")] = None,
     quiet: options.Quiet = False,
-    format: options.Format = None,
-    problem: options.Problem = None,
-    truck_cost: options.TruckCost = None,
-    truck_range: options.TruckRange = None,
-    capacity: options.Capacity = None,
+    **reading: Any,
 ) -> None:
     """Find the cheapest plan, and prove it.
 
@@ -48,9 +44,7 @@ def solve(
     check_outputs([output, certificate, report], [source, start])
     if output is not None:
         result_format(output)
-    instance = benders.read(
-        source, format, problem, truck_cost=truck_cost, truck_range=truck_range, capacity=capacity
-    )
+    instance = benders.read(source, **reading)
     first_plan = None if start is None else read_start(start, instance)
     messages = Screen.messages(quiet)
 
