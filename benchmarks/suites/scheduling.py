@@ -43,10 +43,11 @@ def _unary(setup: Setup) -> list[Case]:
 
 
 def _limit(setup: Setup) -> float:
-    return 5 if setup.full else 2
+    return 2.5 if setup.full else 1
 
 
 def by_decomposition(job: Job) -> Outcome:
+    cpsat.new_model()  # Importing OR-Tools is start-up, for both solvers.
     shop, started = job.case.load(), time.perf_counter()
     result = decompose(shop).solve(time_limit=job.limit)
     figures = {name: getattr(result, name) for name in ("status", "stopped_by", "objective", "bound")}
