@@ -39,9 +39,12 @@ def loads_fit(data: Arrays) -> bool:
     return int(data.demand.sum()) <= WIDEST_LOADS * int(loads.min(where=loads > 0, initial=WIDEST_LOADS))
 
 
-def solve_whole(data: Arrays, run: Run[Solution]) -> None:
-    """Solve a single-source problem. `data` may leave out what no plan cheaper than the incumbent uses."""
+def solve_whole(data: Arrays, run: Run[Solution], elsewhere: float = math.inf) -> None:
+    """Solve a single-source problem, or a part of one whose other plans cost `elsewhere` at least."""
     model = LocationModel(data)
+
+    def raise_bound(bound: float) -> None:
+        run.raise_bound(min(bound, elsewhere))
 
     def check(values: Floats) -> list[Overload]:
         served = model.assignment(values)
@@ -52,13 +55,11 @@ def solve_whole(data: Arrays, run: Run[Solution]) -> None:
 
     while not run.closed:
         run.check()
-        outcome = solve_mip(
-            model.highs, run, cutoff=run.cost - 0.5, on_solution=check, on_bound=run.raise_bound
-        )
+        outcome = solve_mip(model.highs, run, cutoff=run.cost - 0.5, on_solution=check, on_bound=raise_bound)
         cuts = [] if outcome.values is None else check(outcome.values)
-        run.raise_bound(outcome.bound)
+        raise_bound(outcome.bound)
         if not cuts:
-            if outcome.finished and not run.closed:
+            if outcome.finished and run.rounded(outcome.bound) < run.cost:
                 run.stop("gap")  # What is left is HiGHS's own tolerance.
             return
         for cut in cuts:

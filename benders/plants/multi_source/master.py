@@ -18,7 +18,7 @@ from benders.engine.run import Run
 from benders.model.arrays import Arrays, Flags, Floats, Ints
 from benders.model.solution import Solution
 from benders.plants.multi_source.pricing import Market, ascend, price_sites
-from benders.plants.multi_source.selection import FREE, OPEN, SHUT, probe, select, selection_for
+from benders.plants.multi_source.selection import FREE, OPEN, SHUT, Selection, probe, select
 from benders.plants.multi_source.supply import PRECISION, CostCut, CoverCut, Sites
 
 
@@ -57,7 +57,8 @@ class SiteMaster:
     def __init__(
         self, data: Arrays, market: Market, run: Run[Solution], most_nodes: float = math.inf
     ) -> None:
-        self.data, self.market, self.run, self.rules = data, market, run, selection_for(data)
+        self.data, self.market, self.run = data, market, run
+        self.rules = Selection.of(data.capacity, int(data.demand.sum()), data.min_sites, data.max_sites)
         self.cutoff = self.ceiling = 1.01 * data.ceiling + 1
         self.constants, self.values = np.full(POOL, -math.inf), np.zeros((POOL, data.sites))
         self.cost_cuts = 0

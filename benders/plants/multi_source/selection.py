@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benders.engine.compiled import lean_helper, lean_kernel
-from benders.model.arrays import Arrays, Floats, Ints
+from benders.model.arrays import Floats, Ints
 
 SHUT, OPEN, FREE = 0, 1, 2  # What a node of the search has decided about a site.
 
@@ -25,10 +25,11 @@ class Selection(NamedTuple):
     positions: Ints
     values: Floats
 
-
-def selection_for(data: Arrays) -> Selection:
-    work = np.arange(data.sites), np.zeros((3, data.sites), np.int64), np.zeros((7, data.sites))
-    return Selection(data.capacity, int(data.demand.sum()), data.min_sites, data.max_sites, *work)
+    @classmethod
+    def of(cls, capacity: Ints, demand: int, min_sites: int, max_sites: int) -> "Selection":
+        sites = len(capacity)
+        work = np.arange(sites), np.zeros((3, sites), np.int64), np.zeros((7, sites))
+        return cls(capacity, demand, min_sites, max_sites, *work)
 
 
 @lean_kernel

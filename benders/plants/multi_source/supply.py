@@ -41,7 +41,7 @@ class CoverCut:
 
 @dataclass(frozen=True)
 class Supply:
-    """How a set of sites serves the clients. With a shortage there is no shipment, and the cost is infinite."""
+    """How a set of sites serves the clients. A shortage has no shipment, and an infinite cost."""
 
     sites: Sites
     cost: float

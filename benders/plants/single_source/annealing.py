@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from benders.engine.run import Run
 from benders.engine.compiled import lean_helper, lean_kernel
+from benders.engine.run import Run
 from benders.model.arrays import Arrays
 from benders.model.solution import Solution
 from benders.plants.single_source.construction import starts
@@ -63,7 +63,7 @@ def _anneal(layout: Layout, temperature: float) -> None:
 
 @lean_helper
 def _neighbour(layout: Layout, overload: int) -> tuple[Move, int, float]:
-    """The first of some random moves that adds no overload, or else the one that adds least; and its effects."""
+    """The first random move that adds no overload, or else the one that adds least; and its effects."""
     chosen, least_added, least_change = (NOBODY, NOBODY, NOBODY), 0, 0.0
     for _ in range(max(1, len(layout.home) // 2)):
         source, site = _random_site(layout, -1 if overload else 0), _random_site(layout, 1 if overload else 0)

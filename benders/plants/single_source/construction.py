@@ -5,11 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benders.engine.run import Run
 from benders.engine.compiled import lean_helper, lean_kernel
+from benders.engine.run import Run
 from benders.model.arrays import Arrays, Floats, Ints
 from benders.model.solution import Solution
-from benders.plants.multi_source.supply import Supplier
 from benders.plants.single_source.layout import NOBODY, Layout, assign, offer_best, pick, set_plan
 
 ALPHA = 0.4  # A site is a candidate if its cost a client is within this part of the best.
@@ -26,7 +25,7 @@ class Builder:
         self.by_demand = np.argsort(-layout.demand, kind="stable")
 
     def build(self, *, serve_all: bool) -> None:
-        """Open sites until all clients are served or, if not `serve_all`, until they could hold all demand."""
+        """Open sites until all clients are served or, without `serve_all`, until they could hold them."""
         scores = np.zeros(len(self.layout.sites))
         _construct(self.layout, self.preference, self.by_demand, scores, serve_all)
 
@@ -34,19 +33,19 @@ class Builder:
 def starts(layout: Layout, data: Arrays, run: Run[Solution]) -> Iterator[None]:
     """Set the layout to each of the best starts with different sites, and offer what is made of it.
 
-    A start may overload its sites, so its own cost says little: the best are those whose sites cost least
-    with split demand.
+    The best are those whose sites cost least in the relaxation (RP), with each client at its cheapest.
     """
-    builder, supplier = Builder(layout), Supplier(data, run)
+    builder = Builder(layout)
     found: dict[frozenset[int], tuple[float, list[int], Ints]] = {}
     for _ in range(CONSTRUCTIONS):
         run.check()
         builder.build(serve_all=False)
         sites = layout.sites[: layout.opened[0]].tolist()
         if sites and frozenset(sites) not in found:
-            found[frozenset(sites)] = supplier.supply(sites).cost, sites, layout.home.copy()
-    for tried, (cost, sites, home) in enumerate(sorted(found.values(), key=lambda start: start[0])):
-        if cost == math.inf or (tried >= STARTS and layout.best_cost[0] < math.inf):
+            cost = layout.opening[sites].sum() + layout.cost[sites].min(axis=0).sum()
+            found[frozenset(sites)] = cost, sites, layout.home.copy()
+    for tried, (_, sites, home) in enumerate(sorted(found.values(), key=lambda start: start[0])):
+        if tried >= STARTS and layout.best_cost[0] < math.inf:  # While there is no plan, go on.
             return
         if layout.opening[sites].sum() < layout.best_cost[0]:
             set_plan(layout, sites, home)
@@ -103,7 +102,7 @@ def _someone_stranded(layout: Layout) -> bool:
 
 @lean_helper
 def _next_site(layout: Layout, preference: Ints, scores: Floats, missing: int, wanted: bool) -> int:
-    """The position of a required site or, if one is `wanted`, of a random one among the best; else `NOBODY`."""
+    """The position of a required site or, if one is `wanted`, of a random good one; else `NOBODY`."""
     sites, count = layout.sites, layout.opened[0]
     largest = 0
     for position in range(count, len(sites)):

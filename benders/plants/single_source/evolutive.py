@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from benders.engine.run import Run
 from benders.engine.compiled import lean_helper, lean_kernel
+from benders.engine.run import Run
 from benders.model.arrays import Arrays, Flags, Ints
 from benders.model.solution import Solution
 from benders.plants.multi_source.supply import Supplier
@@ -156,16 +156,16 @@ def _fitter(layout: Layout, fitness: tuple[float, float]) -> bool:
 
 @lean_helper
 def _mutate(layout: Layout, client: int) -> None:
-    """Make the first shift or swap of a client that is allowed and fitter; if none is, try a 3-way exchange."""
+    """Make a client's first shift or swap that is allowed and fitter, or else try a 3-way exchange."""
     home, count, overloaded = layout.home[client], layout.opened[0], overload_of(layout) > 0
     if not overloaded or layout.slack[home] < 0:
         start = pick(count)
         for step in range(count):
             site = layout.sites[(start + step) % count]
-            if site != home and fits(layout, client, site):
-                if overloaded or layout.cost[site, client] < layout.cost[home, client]:
-                    assign(layout, client, site)
-                    return
+            fitter = overloaded or layout.cost[site, client] < layout.cost[home, client]
+            if site != home and fitter and fits(layout, client, site):
+                assign(layout, client, site)
+                return
     if not _swap(layout, client, overloaded):
         _rotate(layout, client, pick(len(layout.home)), pick(len(layout.home)))
 
@@ -177,10 +177,11 @@ def _swap(layout: Layout, client: int, overloaded: bool) -> bool:
     for _ in range(clients):
         partner = partner + 1 if partner + 1 < clients else 0
         move = client, layout.home[partner], partner
-        if move[1] != layout.home[client] and (overloaded or cost_change(layout, layout.cost, move) < 0):
-            if overload_change(layout, move) < (0 if overloaded else 1):
-                make(layout, move)
-                return True
+        if move[1] == layout.home[client] or (not overloaded and cost_change(layout, layout.cost, move) >= 0):
+            continue
+        if overload_change(layout, move) < (0 if overloaded else 1):
+            make(layout, move)
+            return True
     return False
 
 

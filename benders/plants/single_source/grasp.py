@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from benders.engine.run import Run
 from benders.engine.compiled import lean_helper, lean_kernel
+from benders.engine.run import Run
 from benders.model.arrays import Arrays, Floats
 from benders.model.solution import Solution
 from benders.plants.single_source.construction import Builder

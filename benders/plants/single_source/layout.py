@@ -6,8 +6,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from benders.engine.run import Run
 from benders.engine.compiled import lean_helper, lean_kernel
+from benders.engine.run import Run
 from benders.model.arrays import Arrays, Flags, Floats, Ints
 from benders.model.solution import Solution, from_groups
 
@@ -15,7 +15,7 @@ NOBODY = cast(int, np.int64(-1))  # For a plain -1, numba would compile a second
 
 
 class Layout(NamedTuple):
-    """An instance, a plan for it, and the best plan so far that overloads no site. Matrices are [site, client]."""
+    """An instance, a plan, and the best plan so far with no overload. Matrices are [site, client]."""
 
     cost: Floats  # Above the client's cheapest: the paper's Delta.
     load: Ints  # The demand; for a forbidden pair, more than the site holds.

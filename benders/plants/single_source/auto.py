@@ -1,0 +1,84 @@
+"""The default method: a plan at once, a bound from split demand, and then columns or the IP.
+
+Where a site serves few clients, whole clients matter, and only the column master's bound sees that. Where it
+serves many, splitting them gains little: few sets of sites stay in the race, and a small IP settles each.
+"""
+
+import math
+
+import numpy as np
+
+from benders.engine.run import Run
+from benders.fleet.columns import method as columns
+from benders.fleet.location_model import costs_fit
+from benders.fleet.search.method import FIRST_STEPS, improve
+from benders.model.arrays import Arrays
+from benders.model.solution import Solution
+from benders.plants.ip import solve_whole
+from benders.plants.multi_source.supply import Supply
+from benders.plants.single_source import tabu
+from benders.plants.single_source.layout import new_layout, offer_best, set_plan
+from benders.plants.single_source.split import SplitRelaxation, bound_of
+
+MANY_CLIENTS = 7  # For each open site. From here on, the IP is the faster.
+FIRST_NODES, MOST_NODES = 100, 5_000  # Of a search over the sites with split demand.
+SEARCH_STEPS = 200  # For each client, in the search that follows the split sites.
+SEARCHED_SETS = 5
+
+
+def solve(data: Arrays, run: Run[Solution]) -> None:
+    run.method = "columns"
+    improve(data, run, FIRST_STEPS)
+    if not run.certify:  # A certificate covers only the bounds that the column master proves.
+        split = SplitRelaxation(data, run)
+        supply = split.solve(FIRST_NODES)
+        if supply is not None:
+            _search_from(supply, data, run)
+            if data.clients >= MANY_CLIENTS * len(supply.sites) and costs_fit(data):
+                run.method = "ip"
+                _solve_by_sets(split, supply)
+                return
+    if not run.closed:
+        columns.solve(data, run)
+
+
+def _search_from(supply: Supply, data: Arrays, run: Run[Solution]) -> None:
+    """Give each client the site that has most of it, and let the tabu search mend and improve that."""
+    if supply.shipment is not None and run.rounded(bound_of(supply)) < run.cost:
+        layout = new_layout(data, run)
+        set_plan(layout, supply.sites, np.array(supply.sites)[supply.shipment.flow.argmax(axis=0)])
+        tabu.search(layout)
+        offer_best(layout, data, run)
+
+
+def _solve_by_sets(split: SplitRelaxation, first: Supply) -> None:
+    """Solve an IP for each set of sites that might win or, if there are too many, one for all."""
+    data, run = split.data, split.run
+    if run.closed:
+        return
+    improve(data, run, SEARCH_STEPS * data.clients)
+    contenders = split.contenders(3 * FIRST_NODES)
+    if contenders is None:  # A better incumbent may thin them out.
+        _solve_set(split, first, -math.inf)
+        if run.closed or (contenders := split.contenders(MOST_NODES)) is None:
+            solve_whole(data, run)
+            return
+        contenders = [supply for supply in contenders if supply.sites != first.sites]
+    _solve_in_turn(split, contenders)
+
+
+def _solve_in_turn(split: SplitRelaxation, contenders: list[Supply]) -> None:
+    bounds = [*map(bound_of, contenders), math.inf]
+    split.run.raise_bound(bounds[0])
+    for supply in contenders[:SEARCHED_SETS]:
+        _search_from(supply, split.data, split.run)
+    for supply, elsewhere in zip(contenders, bounds[1:], strict=True):
+        _solve_set(split, supply, elsewhere)
+        split.run.raise_bound(elsewhere)
+
+
+def _solve_set(split: SplitRelaxation, supply: Supply, elsewhere: float) -> None:
+    """Find the best plan with these sites. Raises `Stopped` unless that is settled."""
+    if not split.run.closed and (narrowed := split.narrowed(supply)) is not None:
+        solve_whole(narrowed, split.run, elsewhere)
+        split.run.check()
