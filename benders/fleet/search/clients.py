@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from benders.fleet.lean import helper
+from benders.engine.compiled import lean_helper
+from benders.fleet.records import Row
 from benders.fleet.search.state import FORBIDDEN, NOWHERE, State
 
 MOST_REMOVED = 8  # By one step, not counting the rest of the last truck.
@@ -12,27 +13,33 @@ SITES_TRIED = 5  # A client looks further only while every site so far is overlo
 SKIP_CHANCE = 0.03  # That a client overlooks a site or its fullest truck, so that recreating varies.
 TRUCK_CHANCE = 0.15  # That a client is removed with all that share its truck.
 LARGEST_TRUCK = 12  # A truck with more clients is never emptied at once.
+SPARE_WORTH, SPARE_BONUS = 0.1, 0.6  # Shares of a truck's cost, for its spare range and for the square of it.
 
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
 
-@helper
-def chance(tally: np.record) -> float:
+@lean_helper
+def chance(tally: Row) -> float:
     """A random number from 0 up to 1, by Knuth's 64-bit congruential generator."""
     bits = np.uint64(tally.random) * _MULTIPLIER + _INCREMENT
     tally.random = np.int64(bits)
     return float(np.int64(bits >> np.uint64(11)) * 2.0**-53)
 
 
-@helper
-def truck_score(tally: np.record, day: int) -> float:
-    """A truck's cost less the worth of its spare range, which is greater when it is all in one truck."""
-    spare = 1.0 - day * tally.per_range
-    return float(tally.truck_cost * (1.0 - spare * (tally.spare_worth + tally.spare_bonus * spare)))
+@lean_helper
+def truck_score(tally: Row, site: Row, day: int) -> float:
+    """A truck's cost, plus the price of its overrun or less the worth of its spare range.
+
+    Spare range is worth more when it is all in one truck, which may then be emptied.
+    """
+    spare = (tally.truck_range - day) * tally.per_range
+    if day > tally.truck_range:
+        return float(tally.truck_cost + site.overrun_price * (0.004 - spare))
+    return float(tally.truck_cost * (1.0 - spare * (SPARE_WORTH + SPARE_BONUS * spare)))
 
 
-@helper
-def overload(tally: np.record, site: np.record, load: int, trucks: int) -> float:
+@lean_helper
+def overload(tally: Row, site: Row, load: int, trucks: int) -> float:
     """How far a site with this load and fleet is over its limits, in units of demand."""
     excess = 0.0
     if load > site.capacity:
@@ -42,32 +49,32 @@ def overload(tally: np.record, site: np.record, load: int, trucks: int) -> float
     return excess
 
 
-@helper
-def _account(
-    tally: np.record, site: np.record, truck: np.record, pair: np.record, demand: int, sign: int
-) -> None:
+@lean_helper
+def _account(tally: Row, site: Row, truck: Row, pair: Row, demand: int, sign: int) -> None:
     """Book a client into a truck (`sign` 1) or out of it (-1)."""
     was_over = overload(tally, site, site.load, site.trucks)
     if truck.clients:
-        tally.score -= truck_score(tally, truck.day)
+        tally.score -= truck_score(tally, site, truck.day)
     else:
         site.trucks += 1
         tally.cost += tally.truck_cost
+    overruns = int(truck.day + sign * pair.trip > tally.truck_range) - int(truck.day > tally.truck_range)
+    site.overruns += overruns
     truck.clients += sign
     truck.day += sign * pair.trip
     site.load += sign * demand
     if truck.clients:
-        tally.score += truck_score(tally, truck.day)
+        tally.score += truck_score(tally, site, truck.day)
     else:
         site.trucks -= 1
         tally.cost -= tally.truck_cost
     is_over = overload(tally, site, site.load, site.trucks)
-    tally.overloaded += int(is_over > 0) - int(was_over > 0)
+    tally.faults += overruns + int(is_over > 0) - int(was_over > 0)
     tally.cost += sign * pair.cost
     tally.score += sign * pair.cost + site.overload_price * (is_over - was_over)
 
 
-@helper
+@lean_helper
 def place(state: State, i: int, j: int, slot: int) -> None:
     client, site, truck = state.clients[i], state.sites[j], state.trucks[j, slot]
     client.site, client.truck, client.before, client.after = j, slot, NOWHERE, NOWHERE
@@ -80,7 +87,7 @@ def place(state: State, i: int, j: int, slot: int) -> None:
     _account(state.tally[0], site, truck, state.pairs[i, j], client.demand, 1)
 
 
-@helper
+@lean_helper
 def lift(state: State, i: int) -> None:
     client = state.clients[i]
     j = client.site
@@ -97,7 +104,7 @@ def lift(state: State, i: int) -> None:
         site.slots -= 1
 
 
-@helper
+@lean_helper
 def remove(state: State, i: int) -> None:
     """Queue a client to be put back by `recreate`."""
     tally, client = state.tally[0], state.clients[i]
@@ -108,8 +115,8 @@ def remove(state: State, i: int) -> None:
         lift(state, i)
 
 
-@helper
-def set_open(tally: np.record, site: np.record, is_open: int) -> None:
+@lean_helper
+def set_open(tally: Row, site: Row, is_open: int) -> None:
     change = is_open - site.open
     site.open = is_open
     tally.open_sites += change
@@ -118,7 +125,7 @@ def set_open(tally: np.record, site: np.record, is_open: int) -> None:
     tally.score += change * site.opening
 
 
-@helper
+@lean_helper
 def recreate(state: State, limit: float) -> int:
     """Put the removed clients back, each where it adds least. Returns how many are placed.
 
@@ -158,7 +165,7 @@ def recreate(state: State, limit: float) -> int:
     return int(tally.removed)
 
 
-@helper
+@lean_helper
 def _best_place(state: State, i: int) -> tuple[int, int]:
     """The best site and truck for a client; its first choice of site if none that is open may serve it."""
     tally, demand = state.tally[0], state.clients[i].demand
@@ -178,35 +185,54 @@ def _best_place(state: State, i: int) -> tuple[int, int]:
         if added >= best:
             continue
 
-        slot, fullest, free_slot, room = NOWHERE, -1, site.slots, tally.truck_range - pair.trip
+        # The candidates are the fullest truck with room, the emptiest without, and a new one.
+        slot = short_slot = NOWHERE
+        fullest, emptiest, free_slot, room = (
+            -1,
+            2 * tally.truck_range,
+            site.slots,
+            tally.truck_range - pair.trip,
+        )
         luck = chance(tally)
         overlooked = int(luck * site.slots / SKIP_CHANCE)
         for other in range(site.slots):
             truck = state.trucks[j, other]
             if not truck.clients:
                 free_slot = other
+            elif room < truck.day < emptiest:
+                short_slot, emptiest = other, truck.day
             elif fullest < truck.day <= room and (other != overlooked or site.trucks == 1):
                 slot, fullest = other, truck.day
         if slot == NOWHERE:
             slot = free_slot
-            was_over, is_over = is_over, overload(tally, site, site.load + demand, site.trucks + 1)
-            added += truck_score(tally, pair.trip) + site.overload_price * (is_over - was_over)
+            with_truck = overload(tally, site, site.load + demand, site.trucks + 1)
+            driving = truck_score(tally, site, pair.trip) + site.overload_price * (with_truck - is_over)
         else:
-            added += truck_score(tally, fullest + pair.trip) - truck_score(tally, fullest)
+            driving = truck_score(tally, site, fullest + pair.trip) - truck_score(tally, site, fullest)
+        if short_slot != NOWHERE:
+            squeezed = truck_score(tally, site, emptiest + pair.trip) - truck_score(tally, site, emptiest)
+            if squeezed < driving:
+                slot, driving = short_slot, squeezed
+        added += driving
         if luck > 1 - SKIP_CHANCE:
             added += 4 * tally.cost_scale
         if added < best:
-            best, best_site, best_slot, best_fits = added, j, slot, is_over == 0
+            best, best_site, best_slot, best_fits = (
+                added,
+                j,
+                slot,
+                is_over == 0 and site.trucks < site.max_trucks + (slot != free_slot),
+            )
     return best_site, best_slot
 
 
-@helper
+@lean_helper
 def client_near(state: State, j: int) -> int:
     """A random client among those that the site competes for."""
     return int(np.int64(state.nearest[j, int(chance(state.tally[0]) * state.sites[j].reach)]))
 
 
-@helper
+@lean_helper
 def step(state: State, first: int) -> None:
     """Remove a chain of clients that starts with `first`, put them back, and keep the result or undo it.
 
@@ -240,3 +266,39 @@ def step(state: State, first: int) -> None:
         for k in range(tally.removed):
             removal = state.removals[k]
             place(state, removal.client, removal.site, removal.truck)
+
+
+@lean_helper
+def swap(state: State, i: int) -> None:
+    """Let a client change places with one near its site, if annealing accepts that. Far cheaper than a step."""
+    tally, client = state.tally[0], state.clients[i]
+    j, slot = client.site, client.truck
+    k = client_near(state, j)
+    other = state.clients[k]
+    other_j, other_slot = other.site, other.truck
+    goes, comes = state.pairs[i, other_j], state.pairs[k, j]
+    if goes.cost == FORBIDDEN or comes.cost == FORBIDDEN or (j == other_j and slot == other_slot):
+        return
+    went, came = state.pairs[i, j], state.pairs[k, other_j]
+    site, other_site = state.sites[j], state.sites[other_j]
+    day, other_day = state.trucks[j, slot].day, state.trucks[other_j, other_slot].day
+    change = (
+        (goes.cost + comes.cost - went.cost - came.cost)
+        + (truck_score(tally, site, day - went.trip + comes.trip) - truck_score(tally, site, day))
+        + truck_score(tally, other_site, other_day - came.trip + goes.trip)
+        - truck_score(tally, other_site, other_day)
+    )
+    if j != other_j:
+        change += _load_change(tally, site, other.demand - client.demand)
+        change += _load_change(tally, other_site, client.demand - other.demand)
+    if change < 8 * tally.temperature and change < -tally.temperature * math.log(1.0 - chance(tally)):
+        lift(state, i)
+        lift(state, k)
+        place(state, i, other_j, other_slot)
+        place(state, k, j, slot)
+
+
+@lean_helper
+def _load_change(tally: Row, site: Row, demand: int) -> float:
+    before = overload(tally, site, site.load, site.trucks)
+    return float(site.overload_price * (overload(tally, site, site.load + demand, site.trucks) - before))

@@ -1,36 +1,93 @@
 """The `search` method, and the same search in measured amounts for other methods to use."""
 
 import math
+import threading
+from collections.abc import Iterator
+from functools import partial
+from itertools import count
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from benders.engine.run import Run
 from benders.fleet.search.annealing import FROM_NOTHING, FROM_SAVED, GO_ON, Schedule, anneal
+from benders.fleet.search.regions import draw_region
 from benders.fleet.search.state import NOWHERE, empty_state
-from benders.model.arrays import Arrays, Flags
+from benders.fleet.side_by_side import side_by_side
+from benders.model.arrays import Arrays
 from benders.model.solution import Solution
 
-FIRST_STEPS = 4_000  # Enough for a good plan of a few dozen clients.
+FIRST_STEPS = 6_000  # Enough for a good plan of a few dozen clients.
+REGION_CLIENTS = 150  # An instance with twice as many is searched region by region.
+STEPS_PER_CLIENT = 250  # In one round.
+MOST_STEPS = 500_000  # Of a round over a whole map.
+STEPS_WITHOUT_LIMIT = 4_000  # For each client, where no time limit ends the search.
 STEPS_BETWEEN_OFFERS = 200_000
 
+_ON_MAPS = Schedule(site_share=0.35, leniency=0.7, cold=0.02)
 _searches: WeakKeyDictionary[Run[Solution], "Search"] = WeakKeyDictionary()
+_merging = threading.Lock()
 
 
 def solve(data: Arrays, run: Run[Solution]) -> None:
-    """Search in ever longer rounds, until the time is up or, without a limit, for a fixed amount of work."""
-    steps = FIRST_STEPS
-    while not run.closed and (run.time_limit < math.inf or steps <= 5_000 * data.clients):
-        improve(data, run, steps)
+    """Search until the time is up or, without a limit, for an amount of work that grows with the clients."""
+    if not data.allowed.any(axis=0).all():
+        return
+    improve(data, run, FIRST_STEPS)
+
+    def work(stream: int) -> None:
+        spent = 0
+        for steps in rounds(data, run, stream):
+            spent += steps
+            if run.time_limit == math.inf and spent >= STEPS_WITHOUT_LIMIT * data.clients:
+                return
+
+    side_by_side(run, [partial(work, stream) for stream in range(run.threads)])
+
+
+def rounds(data: Arrays, run: Run[Solution], stream: int = 0) -> Iterator[int]:
+    """Improve the incumbent for as long as the run is open, and yield the steps of each round.
+
+    Threads may do so side by side, each with a `stream` of random numbers of its own.
+    """
+    rng = np.random.default_rng([run.seed, stream])
+    whole = Search(data, int(rng.integers(2**31)))
+    for number in count():
         run.check()
-        steps *= 2
+        if run.closed:
+            return
+        plan = run.incumbent
+        if number and plan is not None and data.clients >= 2 * REGION_CLIENTS:
+            yield _search_region(data, run, plan, rng)
+            continue
+        steps = min(STEPS_PER_CLIENT * data.clients * (1 + number % 4), MOST_STEPS)
+        schedule = _ON_MAPS if data.clients > 60 and plan is not None else Schedule()
+        whole.start_at(plan)
+        # Every other round is hot enough to forget where it began.
+        whole.anneal(run, steps, schedule._replace(hot=1.0) if number % 2 else schedule)
+        yield steps
+
+
+def _search_region(data: Arrays, run: Run[Solution], plan: Solution, rng: np.random.Generator) -> int:
+    region = draw_region(data, plan, int(REGION_CLIENTS * rng.uniform(0.5, 1.3)), rng)
+    steps = min(STEPS_PER_CLIENT * region.data.clients, MOST_STEPS)
+    local: Run[Solution] = Run()
+    local.halt = run.halt
+    local.offer(region.plan)
+    search = Search(region.data, int(rng.integers(2**31)))
+    search.start_at(region.plan)
+    search.anneal(local, steps, _ON_MAPS)
+    if local.incumbent is not None and local.cost < region.plan.cost:
+        with _merging:
+            run.offer(region.merged(data, run.incumbent or plan, local.incumbent))
+    return steps
 
 
 def improve(data: Arrays, run: Run[Solution], steps: int, start: Solution | None = None) -> None:
-    """Anneal for `steps`, of about a microsecond each, and offer what is found.
+    """Anneal for `steps`, of about two microseconds each, and offer what is found.
 
-    The search begins at `start`, else at the incumbent, else at a greedy plan. `start` may overload sites,
-    and leave out clients, but no truck in it may exceed the range.
+    The search begins at `start`, else at the incumbent, else at a greedy plan. `start` may overload sites
+    and trucks, and leave out clients.
     """
     if data.clients and data.allowed.any(axis=0).all():
         search = _searches.get(run)

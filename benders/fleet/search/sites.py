@@ -4,19 +4,20 @@ import math
 
 import numpy as np
 
-from benders.fleet.lean import helper
+from benders.engine.compiled import lean_helper
+from benders.fleet.records import Row
 from benders.fleet.search.clients import chance, client_near, lift, place, remove, set_open
 from benders.fleet.search.state import FORBIDDEN, NOWHERE, State
 
 DRAWS = 30  # Attempts at a move that leaves enough capacity and keeps to the site rules.
 
 
-@helper
-def _loaded(tally: np.record, pair: np.record) -> float:
+@lean_helper
+def _loaded(tally: Row, pair: Row) -> float:
     return float(pair.cost + tally.truck_cost * pair.trip * tally.per_range)
 
 
-@helper
+@lean_helper
 def choose_greedily(state: State) -> None:
     """Save a choice of sites: again and again, the one that serves clients without a site most cheaply."""
     tally = state.tally[0]
@@ -65,7 +66,7 @@ def choose_greedily(state: State) -> None:
         state.clients[i].saved_site = NOWHERE
 
 
-@helper
+@lean_helper
 def save(state: State) -> None:
     for i in range(len(state.clients)):
         client = state.clients[i]
@@ -74,7 +75,7 @@ def save(state: State) -> None:
         state.sites[j].saved_open = state.sites[j].open
 
 
-@helper
+@lean_helper
 def restore(state: State) -> None:
     """Return to the saved plan. Clients that have no site in it are left for `recreate`."""
     tally = state.tally[0]
@@ -91,7 +92,7 @@ def restore(state: State) -> None:
             place(state, i, client.saved_site, client.saved_truck)
 
 
-@helper
+@lean_helper
 def _neighbour(state: State, j: int, is_open: int) -> int:
     """Another site, open or shut as asked and free to change, that suits a client near site `j`."""
     tally, count = state.tally[0], len(state.sites)
@@ -108,7 +109,7 @@ def _neighbour(state: State, j: int, is_open: int) -> int:
     return int(found)
 
 
-@helper
+@lean_helper
 def draw_move(state: State) -> tuple[int, int, int, int]:
     """Up to two sites to shut and two to open. The rest, or all if there is no such move, are `NOWHERE`."""
     tally, sites = state.tally[0], state.sites
@@ -143,7 +144,7 @@ def draw_move(state: State) -> tuple[int, int, int, int]:
     return NOWHERE, NOWHERE, NOWHERE, NOWHERE
 
 
-@helper
+@lean_helper
 def toggle(state: State, j: int) -> None:
     """Shut a site and remove its clients, or open it and remove the clients that it would serve for less."""
     tally, site = state.tally[0], state.sites[j]
@@ -161,7 +162,7 @@ def toggle(state: State, j: int) -> None:
             remove(state, i)
 
 
-@helper
+@lean_helper
 def shut_idle_sites(state: State) -> None:
     tally = state.tally[0]
     for j in range(len(state.sites)):

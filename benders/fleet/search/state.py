@@ -1,42 +1,37 @@
 """What the search works on: a few arrays of records, which the kernels change in place.
 
-Every client always has a site and a truck, and no truck ever exceeds its range. A site may exceed its
-capacity or its limit on trucks, at a price that rises for as long as it does.
+Every client always has a site and a truck. A site may exceed its capacity or its limit on trucks, and a
+truck may overrun its range, each at a price that rises for as long as it does.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from benders.fleet.records import Records, record
+from benders.fleet.trip_costs import loaded_cost
 from benders.model.arrays import Arrays, Floats
-
-Records = NDArray[Any]
 
 NOWHERE = -1  # In place of a site, a truck or a client.
 FORBIDDEN = -1  # In place of a pair's cost.
 STAGES = 4  # How many times a site move is judged before it is given up.
 
-
-def _record(whole: str, real: str = "") -> np.dtype[Any]:
-    return np.dtype([(name, np.int64) for name in whole.split()] + [(name, float) for name in real.split()])
-
-
-PAIR = _record("cost trip")
+PAIR = record("cost trip")
 # `before` and `after` link the clients of a truck. `saved_` is the plan that a failed site move returns to.
-CLIENT = _record("demand site truck before after saved_site saved_truck best_site best_truck")
+CLIENT = record("demand site truck before after saved_site saved_truck best_site best_truck")
 # `slots` covers every truck in use. `reach` is how many of its nearest clients a site competes for.
-SITE = _record(
-    "capacity opening max_trucks required closed reach open load trucks slots saved_open best_open",
-    "overload_price unit_cost",
+SITE = record(
+    "capacity opening max_trucks required closed reach open load trucks overruns slots saved_open best_open",
+    "overload_price overrun_price unit_cost",
 )
-TRUCK = _record("day clients first")
-REMOVAL = _record("client site truck", "priority")
+TRUCK = record("day clients first")
+REMOVAL = record("client site truck", "priority")
 # `cost` is the plan's true cost. `score` adds the penalties and takes off the worth of spare range.
-TALLY = _record(
+TALLY = record(
     "truck_cost truck_range min_sites max_sites demand cost best_cost has_best open_sites open_capacity "
-    "overloaded removed random",
-    "score temperature mean_demand cost_scale per_range spare_worth spare_bonus",
+    "faults removed random",
+    "score temperature mean_demand cost_scale per_range",
 )
 
 
@@ -50,12 +45,6 @@ class State(NamedTuple):
     removals: Records  # The clients that wait to be put back, and where they were.
     tally: Records  # One record.
     hurdles: Floats  # [stage]: how far behind a site move may be and still go on.
-
-
-def loaded_cost(data: Arrays) -> Floats:
-    """[site, client]: a trip's cost with its share of a full truck; infinite where it is forbidden."""
-    per_range = data.truck_cost / data.truck_range if data.truck_range else 0.0
-    return np.where(data.allowed, data.cost + per_range * data.trip, np.inf)
 
 
 def empty_state(data: Arrays, seed: int) -> State:
@@ -76,7 +65,6 @@ def empty_state(data: Arrays, seed: int) -> State:
         sites[name] = getattr(data, name)
     held = data.capacity / mean_demand if demand else data.clients
     sites["reach"] = np.maximum(1, np.minimum(4 + 2 * held, data.allowed.sum(axis=1)))
-    sites["overload_price"] = cost_scale / mean_demand
 
     tally = np.zeros(1, TALLY)
     for name in ("truck_cost", "truck_range", "min_sites", "max_sites"):

@@ -1,0 +1,1 @@
+"""A lower bound that scales: "each client once" is priced, and each site solves a knapsack."""

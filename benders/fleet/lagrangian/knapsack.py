@@ -1,0 +1,241 @@
+"""Lower bounds for a 0-1 knapsack with two rows. It serves a site's choice of clients, and the choice of sites.
+
+    minimise sum(value * x)  with  sum(weight * x) <= room  and  least <= sum(span * x) <= most
+
+Both rows get a price, and any prices give a bound, so nothing here has to converge for it to be valid.
+"""
+
+import math
+from typing import NamedTuple
+
+from benders.engine.compiled import lean_helper
+from benders.fleet.records import Records, Row, record
+
+ITEM = record("owner", "value weight span share")  # `share` is the answer: how much of the item is taken.
+# Scratch space. `key` is what entries are ordered by; `item`, `cost` and the sums are a depth-first stack.
+ENTRY = record("source item flipped", "key weight span cost weight_sum span_sum")
+
+ROUNDING = 1e-11  # Relative to the terms of a sum, more than its floating-point error.
+MOST_PRICES = 30
+
+
+class Limits(NamedTuple):
+    room: float
+    least: float
+    most: float
+
+
+class Priced(NamedTuple):
+    """The bound that a price on each row proves, and how much span the fractional solution uses."""
+
+    bound: float
+    weight_price: float
+    span_price: float
+    span: float
+    tied_share: float  # Of the items that just break even.
+
+
+@lean_helper
+def fill(items: Records, count: int, scratch: Records, room: float, span_price: float) -> Priced:
+    """Solve the fractional knapsack with the span row priced, in linear time. `bound` omits that row's limit."""
+    bound = span = weight = 0.0
+    end = 0
+    for k in range(count):
+        item = items[k]
+        value = item.value + span_price * item.span
+        if value < 0:
+            if item.weight > 0:
+                entry = scratch[end]
+                entry.key, entry.weight, entry.span = -value / item.weight, item.weight, item.span
+                weight += item.weight
+                end += 1
+            bound += value
+            span += item.span
+    if weight <= room:
+        return Priced(bound, 0.0, span_price, span, 0.0)
+
+    # Drop the items that gain least for their weight, half of the undecided ones at a time.
+    excess, price, tied_share = weight - room, 0.0, 0.0
+    while end:
+        price = scratch[end // 2].key
+        below = below_span = below_gain = tied = tied_span = 0.0
+        for k in range(end):
+            entry = scratch[k]
+            is_below, is_tied = entry.key < price, entry.key == price
+            below += is_below * entry.weight
+            below_span += is_below * entry.span
+            below_gain += is_below * entry.weight * entry.key
+            tied += is_tied * entry.weight
+            tied_span += is_tied * entry.span
+        side = -1.0
+        if below < excess:
+            dropped = min(tied, excess - below)
+            bound += below_gain + dropped * price
+            span -= below_span + tied_span * dropped / tied
+            if below + tied >= excess:
+                tied_share = 1 - dropped / tied
+                break
+            excess -= below + tied
+            side = 1.0
+        kept = 0
+        for k in range(end):
+            entry, target = scratch[k], scratch[kept]
+            target.key, target.weight, target.span = entry.key, entry.weight, entry.span
+            kept += side * (entry.key - price) > 0
+        end = kept
+    return Priced(bound, price, span_price, span, tied_share)
+
+
+@lean_helper
+def relax(
+    items: Records,
+    count: int,
+    scratch: Records,
+    limits: Limits,
+    prices: tuple[float, float, float, float],
+    cutoff: float,
+) -> Priced:
+    """The linear relaxation, or a bound of `cutoff` or more.
+
+    The bound is concave in the span row's price. `prices` has its first value, its first step, and the
+    lowest and highest that it may be. Once the peak is bracketed, the next price is where two tangents meet.
+    """
+    price, stride, lowest, highest = prices
+    best = Priced(-math.inf, 0.0, 0.0, 0.0, 0.0)
+    rise = rise_base = fall = fall_base = 0.0
+    for _ in range(MOST_PRICES):
+        filled = fill(items, count, scratch, limits.room, price)
+        limit = limits.most if price > 0 else limits.least
+        if price == 0:
+            limit = min(max(filled.span, limits.least), limits.most)
+        bound, slope = filled.bound - price * limit, filled.span - limit
+        if bound > best.bound:
+            best = Priced(bound, filled.weight_price, price, filled.span, filled.tied_share)
+        if slope == 0 or bound >= cutoff:
+            break
+        if slope > 0:
+            rise, rise_base = slope, bound - slope * price
+        else:
+            fall, fall_base = slope, bound - slope * price
+        if rise and fall:
+            price = (fall_base - rise_base) / (rise - fall)
+            if rise_base + rise * price - best.bound <= 1e-4 * abs(best.bound):
+                break
+        elif price == (highest if slope > 0 else lowest):
+            break
+        else:
+            price += stride if slope > 0 else -stride
+            stride *= 3
+        price = min(max(price, lowest), highest)
+    return best
+
+
+@lean_helper
+def reduced_cost(item: Row, priced: Priced) -> float:
+    return float(item.value + priced.span_price * item.span + priced.weight_price * item.weight)
+
+
+@lean_helper
+def take_fractions(items: Records, count: int, priced: Priced) -> None:
+    for k in range(count):
+        item = items[k]
+        value = item.value + priced.span_price * item.span
+        gain = -value / item.weight if item.weight > 0 else math.inf
+        item.share = (value < 0) * (
+            priced.tied_share if gain == priced.weight_price else gain > priced.weight_price
+        )
+
+
+@lean_helper
+def tighten(
+    items: Records, count: int, scratch: Records, limits: Limits, priced: Priced, cutoff: float, effort: int
+) -> float:
+    """A bound for whole items, exact if `effort` nodes are enough. If it is below `cutoff`, sets the shares.
+
+    A solution costs the relaxation's bound, plus the reduced cost of each item that it flips against the
+    prices' advice, plus the price of the slack that it leaves. So all sets of flips are tried up to a
+    horizon, which doubles until it holds a solution. The last horizon that held none is a bound too.
+    """
+    limit = limits.most if priced.span_price > 0 else limits.least
+    base = -priced.weight_price * limits.room - priced.span_price * limit
+    weight = span = 0.0
+    for k in range(count):
+        item = items[k]
+        reduced = reduced_cost(item, priced)
+        if reduced < 0:
+            base += reduced
+            weight += item.weight
+            span += item.span
+    base -= ROUNDING * (abs(base) + priced.weight_price * limits.room + abs(priced.span_price) * limits.most)
+
+    proven, horizon, flips = 0.0, 0.03 * abs(base) / (count + 1) + 0.1, -1
+    while effort > 0 and flips < 0 and base + proven < cutoff:
+        horizon = min(2 * horizon, cutoff - base)
+        size = 0
+        for k in range(count):
+            item = items[k]
+            reduced = reduced_cost(item, priced)
+            if abs(reduced) < horizon and effort > 0:
+                at = size
+                while at and scratch[at - 1].key > abs(reduced):
+                    there, here = scratch[at - 1], scratch[at]
+                    here.key, here.weight, here.span, here.source = (
+                        there.key,
+                        there.weight,
+                        there.span,
+                        there.source,
+                    )
+                    at -= 1
+                entry, sign = scratch[at], -1.0 if reduced < 0 else 1.0
+                entry.key, entry.weight, entry.span, entry.source = (
+                    abs(reduced),
+                    sign * item.weight,
+                    sign * item.span,
+                    k,
+                )
+                size += 1
+                effort -= 1
+
+        best, depth, k = horizon, 0, 0
+        cost, weight_sum, span_sum, arrived = 0.0, weight, span, True
+        while effort > 0:
+            if arrived and weight_sum <= limits.room and limits.least <= span_sum <= limits.most:
+                slack = priced.weight_price * (limits.room - weight_sum) + priced.span_price * (
+                    limit - span_sum
+                )
+                if cost + slack < best:
+                    best, flips = cost + slack, depth
+                    for level in range(depth):
+                        scratch[level].flipped = scratch[scratch[level].item].source
+            arrived = k < size and cost + scratch[k].key < best
+            if arrived:
+                frame, entry = scratch[depth], scratch[k]
+                frame.item, frame.cost, frame.weight_sum, frame.span_sum = k, cost, weight_sum, span_sum
+                cost, weight_sum, span_sum = (
+                    cost + entry.key,
+                    weight_sum + entry.weight,
+                    span_sum + entry.span,
+                )
+                depth += 1
+                effort -= 1
+            elif depth:
+                depth -= 1
+                frame = scratch[depth]
+                k, cost, weight_sum, span_sum = frame.item, frame.cost, frame.weight_sum, frame.span_sum
+            else:
+                proven = best
+                break
+            k += 1
+        if proven == cutoff - base:
+            return cutoff
+
+    if base + proven < cutoff:
+        if flips < 0:
+            take_fractions(items, count, priced)
+        else:
+            for k in range(count):
+                items[k].share = reduced_cost(items[k], priced) < 0
+            for level in range(flips):
+                item = items[scratch[level].flipped]
+                item.share = 1 - item.share
+    return base + proven

@@ -1,0 +1,42 @@
+"""Plans and a bound for an instance that is too large to solve exactly."""
+
+from functools import partial
+
+from benders.engine.run import Run
+from benders.fleet.lagrangian.tree import SiteTree
+from benders.fleet.search.method import rounds
+from benders.fleet.side_by_side import side_by_side
+from benders.model.arrays import Arrays
+from benders.model.solution import Solution
+
+STEPS_PER_NODE = 80  # For each client: the search that is done for one node of the bound's tree.
+
+
+def narrow_gap(data: Arrays, run: Run[Solution], nodes: int) -> None:
+    """Let the search and the bound's tree take turns, for so many nodes. Further threads only search.
+
+    Every client must have a site that may serve it.
+    """
+    tree, turn, finished = SiteTree(data, run), STEPS_PER_NODE * data.clients, False
+
+    def take_turns() -> None:
+        nonlocal finished
+        try:
+            tree.solve_root()
+            search, steps = rounds(data, run), 0
+            for node in range(1, nodes + 1):
+                while steps < node * turn and not run.closed:
+                    steps += next(search, 0)
+                if run.closed:
+                    return
+                if tree.growing:
+                    tree.grow()
+        finally:
+            finished = True
+
+    def only_search(stream: int) -> None:
+        for _ in rounds(data, run, stream):
+            if finished:
+                return
+
+    side_by_side(run, [take_turns, *(partial(only_search, stream) for stream in range(1, run.threads))])

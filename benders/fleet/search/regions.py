@@ -1,0 +1,78 @@
+"""A few neighbouring sites and their clients, solved again as an instance of their own.
+
+One search over a whole map is lucky in some places and unlucky in others. Regions keep only the luck.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from benders.model.arrays import Arrays, Ints
+from benders.model.solution import Solution, from_groups
+
+
+@dataclass(frozen=True)
+class Region:
+    """`data` and `plan` number the region's `sites` and `clients` by their position here."""
+
+    sites: Ints
+    clients: Ints
+    data: Arrays
+    plan: Solution
+
+    def merged(self, whole: Arrays, plan: Solution, better: Solution) -> Solution | None:
+        """`plan` with `better` in this region; None if the region, or the room for sites, has changed since."""
+        inside = set(self.sites.tolist())
+        if {j: trucks for j, trucks in plan.groups.items() if j in inside} != self._outward(self.plan):
+            return None
+        groups = {j: trucks for j, trucks in plan.groups.items() if j not in inside} | self._outward(better)
+        if not whole.min_sites <= len(groups) <= whole.max_sites:
+            return None
+        return Solution(plan.cost - self.plan.cost + better.cost, groups=groups)
+
+    def _outward(self, plan: Solution) -> dict[int, list[list[int]]]:
+        sites, clients = self.sites.tolist(), self.clients.tolist()
+        return {sites[j]: [[clients[i] for i in t] for t in trucks] for j, trucks in plan.groups.items()}
+
+
+def draw_region(data: Arrays, plan: Solution, size: int, rng: np.random.Generator) -> Region:
+    """A random open site, its neighbours until they have `size` clients, and the shut sites among them."""
+    served = {j: [i for truck in trucks for i in truck] for j, trucks in plan.groups.items()}
+    centre = int(rng.choice([j for j, clients in served.items() if clients]))
+    remoteness = _remoteness(data, served[centre]) * rng.uniform(1, 1.4, data.sites)
+    opened, members = [centre], list(served[centre])
+    for j in np.argsort(remoteness).tolist():
+        if j in served and j != centre and (len(members) < size or len(opened) < 3):
+            opened.append(j)
+            members += served[j]
+    shut = [
+        j for j in np.argsort(_remoteness(data, members)).tolist() if j not in served and not data.closed[j]
+    ]
+
+    sites, clients = np.array(opened + shut[: 2 + 2 * len(opened)]), np.array(members)
+    pairs, outside = np.ix_(sites, clients), len(served) - len(opened)
+    part = replace(
+        data,
+        demand=data.demand[clients],
+        capacity=np.minimum(data.capacity[sites], data.demand[clients].sum()),
+        opening=data.opening[sites],
+        cost=data.cost[pairs],
+        allowed=data.allowed[pairs],
+        required=data.required[sites],
+        closed=data.closed[sites],
+        min_sites=max(0, data.min_sites - outside),
+        max_sites=min(len(sites), data.max_sites - outside),
+        trip=data.trip[pairs],
+        max_trucks=np.minimum(data.max_trucks[sites], len(clients)),
+    )
+    position = {i: k for k, i in enumerate(members)}
+    groups = {k: [[position[i] for i in truck] for truck in plan.groups[j]] for k, j in enumerate(opened)}
+    return Region(sites, clients, part, from_groups(part, groups))
+
+
+def _remoteness(data: Arrays, clients: list[int]) -> Ints:
+    """By site, what it costs to serve the nearer half of these clients."""
+    cost = data.cost[:, clients]
+    cost = np.sort(np.where(data.allowed[:, clients], cost, 2 * cost.max() + 1), axis=1)
+    total: Ints = cost[:, : (len(clients) + 1) // 2].sum(axis=1)
+    return total

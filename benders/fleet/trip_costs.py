@@ -1,0 +1,18 @@
+"""What a trip costs if trucks come in fractions, and the bound that follows at once."""
+
+import numpy as np
+
+from benders.model.arrays import Arrays, Floats
+
+
+def loaded_cost(data: Arrays) -> Floats:
+    """[site, client]: a trip's cost with its share of a full truck; infinite where it is forbidden."""
+    per_range = data.truck_cost / data.truck_range if data.truck_range else 0.0
+    return np.where(data.allowed, data.cost + per_range * data.trip, np.inf)
+
+
+def simple_bound(data: Arrays) -> float:
+    """Each client at its cheapest, paying its share of a full truck and of a full site."""
+    per_demand = np.where(data.required, 0, data.opening) / np.maximum(1, data.capacity)
+    cheapest = (loaded_cost(data) + np.outer(per_demand, data.demand)).min(axis=0)
+    return float(cheapest.sum() + data.opening[data.required].sum()) * (1 - 1e-12)

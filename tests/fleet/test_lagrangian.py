@@ -1,0 +1,60 @@
+import math
+from dataclasses import replace
+
+import pytest
+
+import benders
+from benders.engine.run import Run
+from benders.fleet.lagrangian.tree import SiteTree
+from benders.fleet.search.method import improve
+from benders.fleet.trip_costs import simple_bound
+from benders.model.scaling import to_arrays
+from benders.model.solution import Solution
+from tests.support import public_data
+from tests.support.brute_force import optimum
+from tests.support.tiny import tiny_instance
+
+
+def bound_after(data, nodes, known=None):
+    run = Run()
+    run.offer(known and Solution(known))
+    tree = SiteTree(data, run)
+    tree.solve_root()
+    for _ in range(nodes):
+        if tree.growing:
+            tree.grow()
+    return run.bound
+
+
+@pytest.mark.parametrize("problem", ["fleet", "single-source"])
+def test_the_bound_never_passes_the_optimum_and_usually_meets_it(problem):
+    met = tried = 0
+    for seed in range(200):
+        instance = tiny_instance(seed, problem, most_clients=6, most_sites=4)
+        data, least = to_arrays(instance), optimum(instance)
+        if not data.allowed.any(axis=0).all():
+            continue
+        least = math.inf if least is None else int(least / data.unit)
+        # A plan that is known, and just worse than the best, fixes the most sites.
+        bounds = [bound_after(data, 12), bound_after(data, 12, least + 1)]
+        assert max(*bounds, simple_bound(data)) <= least, seed
+        met, tried = met + (bounds[0] == least), tried + 1
+    assert met > 0.8 * tried
+
+
+@pytest.mark.parametrize("factor", [1, 10**9])
+def test_the_bound_holds_on_published_instances_at_any_scale(factor):
+    optima = public_data.optima("cdcplp")
+    for name in list(optima)[::29]:
+        data = to_arrays(benders.read(public_data.folder("cdcplp") / f"{name}.dzn"))
+        least = round(optima[name] / data.unit) * factor
+        names = "cost", "opening", "truck_cost", "demand", "capacity", "trip", "truck_range"
+        data = replace(data, **{field: getattr(data, field) * factor for field in names})
+        assert 0.85 * least < bound_after(data, 10, least + 1) <= least, name
+
+
+def test_branching_raises_the_bound_of_a_map():
+    data, run = to_arrays(benders.generate("map", clients=200, sites=30, seed=1)), Run()
+    improve(data, run, 30_000)
+    assert simple_bound(data) < bound_after(data, 0, run.cost) < bound_after(data, 20, run.cost) < run.cost
+    assert bound_after(data, 0, run.cost) > 0.93 * run.cost
