@@ -15,7 +15,8 @@ from benders.generators.routing import routing_instance
 
 GROUPS = {"S1": (10, 5), "S2": (20, 5), "S3": (30, 5), "M2": (20, 10), "M3": (30, 10)}  # Clients and sites.
 RATIOS = {"a": 4.5, "b": 4, "c": 2.5, "d": 2, "e": 1.5}
-DEAR = 30
+DEAR, DEAR_SAMPLE = 30, 2  # The factor on travel, and how many of each subgroup run with it.
+IP_SUBGROUPS = "S1a", "S1e", "S2a", "S2e", "M2a", "M2e"
 LIMIT, IP_LIMIT, QUICK_LIMIT = 60, 10, 5
 BANDS = 0.01, 0.0125, 0.05
 CHAPTER = "chapter"  # The job that runs `tabu` and measures each of its steps.
@@ -27,7 +28,7 @@ Figures = dict[str, Any]
 
 def _subgroups(setup: Setup, factor: int = 1) -> Subgroups:
     """Each of a group's 25 instances has a seed of its own, and keeps it when travel is dearer."""
-    numbers = (1, 2, 3, 4, 5) if setup.full else (3,)
+    numbers = (1, 2, 3, 4, 5)[: DEAR_SAMPLE if factor > 1 else None] if setup.full else (3,)
     return {
         group + label: [
             Case(
@@ -52,7 +53,7 @@ def jobs(setup: Setup) -> list[Job]:
     return [
         *(Job(case, "auto", limit) for case in _cases(plain) + _cases(dear)),
         *(Job(case, CHAPTER, LIMIT, action=measure) for case in _cases(plain)),
-        *(Job(cases[0], "ip", min(limit, IP_LIMIT)) for cases in plain.values()),
+        *(Job(cases[0], "ip", min(limit, IP_LIMIT)) for name, cases in plain.items() if name in IP_SUBGROUPS),
     ]
 
 
@@ -60,9 +61,10 @@ def write(page: Page, runs: Runs, setup: Setup) -> None:
     plain, dear = _subgroups(setup), _subgroups(setup, DEAR)
     page.title(
         "Location-routing",
-        f"{len(_cases(plain))} instances by the recipe of Cornuéjols, Sridharan and Thizy, and the same with "
-        f"travel {DEAR} times dearer, one run each. `ip` runs on the first of each subgroup. `{CHAPTER}` is "
-        "`tabu` with each of its steps measured.",
+        f"{len(_cases(plain))} instances by the recipe of Cornuéjols, Sridharan and Thizy, one run each. The "
+        f"first {len(_cases(dear)) // len(dear)} of each subgroup also run with travel {DEAR} times dearer. "
+        f"`ip` runs on the first of {', '.join(name for name in IP_SUBGROUPS if name in plain)}. "
+        f"`{CHAPTER}` is `tabu` with each of its steps measured.",
     )
     figures = {name: _figures(runs, cases) for name, cases in plain.items()}
     figures = {name: rows for name, rows in figures.items() if rows}

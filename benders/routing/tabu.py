@@ -34,12 +34,13 @@ def solve(data: Arrays, run: Run[Solution]) -> None:
 def restart(data: Arrays, network: Network, run: Run[Solution]) -> None:
     """Search again from the best plan with nothing tabu, while that finds better sites. Not in the thesis.
 
-    With few sites, its tenure lets each open or close just once, and a wrong turn is never undone.
+    With few sites, its tenure lets each open or close just once, and a wrong turn is never undone. Here a
+    route may also go to a site that is too small for it, and intensification then spreads the load.
     """
     searched: set[int] = set()
     while (routes := routes_of(run.incumbent)).keys() != searched:
         searched = set(routes)
-        TabuSearch(data, network, routes, run).search()
+        TabuSearch(data, network, routes, run, route_must_fit=False).search()
 
 
 class Penalty:
@@ -62,7 +63,16 @@ class Penalty:
 class TabuSearch:
     """`routes` has an entry for each open site. The record is the least overload, and the cost with it."""
 
-    def __init__(self, data: Arrays, network: Network, start: Routes, run: Run[Solution]) -> None:
+    def __init__(
+        self,
+        data: Arrays,
+        network: Network,
+        start: Routes,
+        run: Run[Solution],
+        *,
+        route_must_fit: bool = True,
+    ) -> None:
+        self.route_must_fit = route_must_fit
         self.data, self.run, self.forbidden_price = data, run, data.ceiling + 1.0
         self.network = network.priced(self.forbidden_price)._replace(capacity=data.capacity)
         self.routes = {site: list(route) for site, route in start.items()}
@@ -137,7 +147,8 @@ class TabuSearch:
             self.run.check()
             for new in self._shut_sites():
                 sites = [new if site == old else site for site in self.routes]
-                if self._load(old) > data.capacity[new] or not self._can_serve(sites):
+                too_small = self.route_must_fit and self._load(old) > data.capacity[new]
+                if too_small or not self._can_serve(sites):
                     continue
                 moved_cost, route = self._rooted(self.routes[old], new)
                 total = self._opening(sites) + sum(cost.values()) - cost[old] + moved_cost
