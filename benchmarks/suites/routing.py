@@ -17,7 +17,8 @@ GROUPS = {"S1": (10, 5), "S2": (20, 5), "S3": (30, 5), "M2": (20, 10), "M3": (30
 RATIOS = {"a": 4.5, "b": 4, "c": 2.5, "d": 2, "e": 1.5}
 DEAR, DEAR_SAMPLE = 30, 2  # The factor on travel, and how many of each subgroup run with it.
 IP_SUBGROUPS = "S1a", "S1e", "S2a", "S2e", "M2a", "M2e"
-LIMIT, IP_LIMIT, QUICK_LIMIT = 60, 10, 5
+SMALL = "S1", "S2", "M2"  # The groups of up to 20 clients.
+LIMIT, SHORT_LIMIT, QUICK_LIMIT = 60, 10, 5
 BANDS = 0.01, 0.0125, 0.05
 CHAPTER = "chapter"  # The job that runs `tabu` and measures each of its steps.
 TRACED = "routing/M2b-3"  # In the place of the instance that figure 2.9 shows.
@@ -49,11 +50,12 @@ def _cases(subgroups: Subgroups, *groups: str) -> list[Case]:
 
 def jobs(setup: Setup) -> list[Job]:
     plain, dear = _subgroups(setup), _subgroups(setup, DEAR)
-    limit = LIMIT if setup.full else QUICK_LIMIT
+    limit, short = (LIMIT, SHORT_LIMIT) if setup.full else (QUICK_LIMIT, QUICK_LIMIT)
+    small = _cases(plain, *SMALL)
     return [
-        *(Job(case, "auto", limit) for case in _cases(plain) + _cases(dear)),
+        *(Job(case, "auto", limit if case in small else short) for case in _cases(plain) + _cases(dear)),
         *(Job(case, CHAPTER, LIMIT, action=measure) for case in _cases(plain)),
-        *(Job(cases[0], "ip", min(limit, IP_LIMIT)) for name, cases in plain.items() if name in IP_SUBGROUPS),
+        *(Job(cases[0], "ip", short) for name, cases in plain.items() if name in IP_SUBGROUPS),
     ]
 
 
@@ -64,7 +66,8 @@ def write(page: Page, runs: Runs, setup: Setup) -> None:
         f"{len(_cases(plain))} instances by the recipe of Cornuéjols, Sridharan and Thizy, one run each. The "
         f"first {len(_cases(dear)) // len(dear)} of each subgroup also run with travel {DEAR} times dearer. "
         f"`ip` runs on the first of {', '.join(name for name in IP_SUBGROUPS if name in plain)}. "
-        f"`{CHAPTER}` is `tabu` with each of its steps measured.",
+        f"`{CHAPTER}` is `tabu` with each of its steps measured. `auto` has its shorter limit, if there are "
+        "two, with 30 clients and with dearer travel.",
     )
     figures = {name: _figures(runs, cases) for name, cases in plain.items()}
     figures = {name: rows for name, rows in figures.items() if rows}
@@ -92,7 +95,7 @@ def _figures(runs: Runs, cases: list[Case]) -> list[Figures]:
 
 
 def _targets(runs: Runs, plain: Subgroups, every: list[Figures]) -> list[Target]:
-    small, cases = _cases(plain, "S1", "S2", "M2"), _cases(plain)
+    small, cases = _cases(plain, *SMALL), _cases(plain)
     done, proved = runs.of("auto", cases), sum(run.proved for run in runs.of("auto", small))
     close = sum(run.gap is not None and run.gap <= 0.01 for run in done)
     error = mean(excess(row["tabu"], row["best"]) for row in every)
@@ -141,7 +144,10 @@ def _exact_table(page: Page, runs: Runs, subgroups: Subgroups) -> None:
 
 
 def _heuristics_table(page: Page, every: list[Figures]) -> None:
-    page.section("Heuristics and bounds", f"Distance from the optimum, on {len(every)} instances.")
+    page.section(
+        "Heuristics and bounds",
+        f"Distance from the optimum on {len(every)} instances, or from our bound where it is not proven.",
+    )
     names = {
         "ub1": "Rounding to the highest ratio, without repair (ub1)",
         "ub1_as_printed": "Rounding to the lowest ratio, as algorithm 2.1 is printed",
