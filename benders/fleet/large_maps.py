@@ -10,6 +10,7 @@ from benders.model.arrays import Arrays
 from benders.model.solution import Solution
 
 STEPS_PER_NODE = 80  # For each client: the search that is done for one node of the bound's tree.
+NODES_WITHOUT_PLAN = 50  # After these there may be no plan, which only an exact method can prove.
 
 
 def narrow_gap(data: Arrays, run: Run[Solution], nodes: int) -> None:
@@ -27,7 +28,7 @@ def narrow_gap(data: Arrays, run: Run[Solution], nodes: int) -> None:
             for node in range(1, nodes + 1):
                 while steps < node * turn and not run.closed:
                     steps += next(search, 0)
-                if run.closed:
+                if run.closed or (run.incumbent is None and node > NODES_WITHOUT_PLAN):
                     return
                 if tree.growing:
                     tree.grow()

@@ -1,4 +1,4 @@
-"""Lower bounds for a 0-1 knapsack with two rows. It serves a site's choice of clients, and the choice of sites.
+"""Lower bounds for a 0-1 knapsack with two rows. It chooses a site's clients, and the sites.
 
     minimise sum(value * x)  with  sum(weight * x) <= room  and  least <= sum(span * x) <= most
 
@@ -12,7 +12,8 @@ from benders.engine.compiled import lean_helper
 from benders.fleet.records import Records, Row, record
 
 ITEM = record("owner", "value weight span share")  # `share` is the answer: how much of the item is taken.
-# Scratch space. `key` is what entries are ordered by; `item`, `cost` and the sums are a depth-first stack.
+# Scratch space: a list of items ordered by `key`, a depth-first stack (`item`, `cost` and the sums), and the
+# best set of flips.
 ENTRY = record("source item flipped", "key weight span cost weight_sum span_sum")
 
 ROUNDING = 1e-11  # Relative to the terms of a sum, more than its floating-point error.
@@ -37,7 +38,7 @@ class Priced(NamedTuple):
 
 @lean_helper
 def fill(items: Records, count: int, scratch: Records, room: float, span_price: float) -> Priced:
-    """Solve the fractional knapsack with the span row priced, in linear time. `bound` omits that row's limit."""
+    """Solve the fractional knapsack with the span row priced. `bound` leaves out that row's limit."""
     bound = span = weight = 0.0
     end = 0
     for k in range(count):

@@ -65,7 +65,7 @@ def build(data: Arrays) -> Relaxation:
 
 @lean_helper
 def evaluate(relaxation: Relaxation, prices: Floats, cutoff: float, effort: int) -> float:
-    """A bound on the plans that cost less than `cutoff`. Leaves the solution in the shares of sites and items.
+    """A bound on the plans that cost less than `cutoff`. Sets the shares of sites and items.
 
     Every site is first valued with fractions of trucks and clients. With `effort`, the sites that get
     chosen are valued again with whole ones, until no other is chosen. Free sites that no such plan can

@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from benders.engine.compiled import lean_helper, lean_kernel
-from benders.fleet.search.clients import chance, client_near, overload, recreate, step, swap
+from benders.fleet.search.clients import client_near, recreate, step, swap
+from benders.fleet.search.ledger import chance, overload
 from benders.fleet.search.sites import choose_greedily, draw_move, restore, save, shut_idle_sites, toggle
 from benders.fleet.search.state import NOWHERE, STAGES, State
 from benders.model.arrays import Flags

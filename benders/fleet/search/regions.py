@@ -21,7 +21,7 @@ class Region:
     plan: Solution
 
     def merged(self, whole: Arrays, plan: Solution, better: Solution) -> Solution | None:
-        """`plan` with `better` in this region; None if the region, or the room for sites, has changed since."""
+        """`plan` with `better` in this region; None if the region has changed or a site rule breaks."""
         inside = set(self.sites.tolist())
         if {j: trucks for j, trucks in plan.groups.items() if j in inside} != self._outward(self.plan):
             return None

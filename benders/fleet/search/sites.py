@@ -2,11 +2,10 @@
 
 import math
 
-import numpy as np
-
 from benders.engine.compiled import lean_helper
 from benders.fleet.records import Row
-from benders.fleet.search.clients import chance, client_near, lift, place, remove, set_open
+from benders.fleet.search.clients import client_near
+from benders.fleet.search.ledger import chance, lift, place, remove, set_open
 from benders.fleet.search.state import FORBIDDEN, NOWHERE, State
 
 DRAWS = 30  # Attempts at a move that leaves enough capacity and keeps to the site rules.
@@ -100,7 +99,7 @@ def _neighbour(state: State, j: int, is_open: int) -> int:
     start = int(chance(tally) * count) if chance(tally) < 0.1 else 0
     found = NOWHERE
     for rank in range(start, count):
-        other = np.int64(state.choices[i, rank])
+        other = state.choices[i, rank]
         site = state.sites[other]
         if other != j and site.open == is_open and not site.required and not site.closed:
             found = other
@@ -153,7 +152,7 @@ def toggle(state: State, j: int) -> None:
         remove(state, state.trucks[j, site.slots - 1].first)
     room = site.capacity if site.open else -1
     for rank in range(site.reach):
-        i = np.int64(state.nearest[j, rank])
+        i = state.nearest[j, rank]
         client, pair = state.clients[i], state.pairs[i, j]
         if client.demand > room or client.site == NOWHERE or pair.cost == FORBIDDEN:
             continue

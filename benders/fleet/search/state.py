@@ -7,11 +7,10 @@ truck may overrun its range, each at a price that rises for as long as it does.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from benders.fleet.records import Records, record
 from benders.fleet.trip_costs import loaded_cost
-from benders.model.arrays import Arrays, Floats
+from benders.model.arrays import Arrays, Floats, Ints
 
 NOWHERE = -1  # In place of a site, a truck or a client.
 FORBIDDEN = -1  # In place of a pair's cost.
@@ -37,8 +36,8 @@ TALLY = record(
 
 class State(NamedTuple):
     pairs: Records  # [client, site]
-    choices: NDArray[np.int32]  # [client, rank]: the sites, cheapest first and forbidden last.
-    nearest: NDArray[np.int32]  # [site, rank]: the clients, likewise.
+    choices: Ints  # [client, rank]: the sites, cheapest first and forbidden last.
+    nearest: Ints  # [site, rank]: the clients, likewise.
     clients: Records
     sites: Records
     trucks: Records  # [site, slot]
@@ -52,7 +51,7 @@ def empty_state(data: Arrays, seed: int) -> State:
     loaded = loaded_cost(data)
     pairs = np.empty((data.clients, data.sites), PAIR)
     pairs["cost"], pairs["trip"] = np.where(data.allowed, data.cost, FORBIDDEN).T, data.trip.T
-    choices = np.ascontiguousarray(np.argsort(loaded.T, axis=1), np.int32)
+    choices = np.ascontiguousarray(np.argsort(loaded.T, axis=1))
 
     clients = np.zeros(data.clients, CLIENT)
     clients["demand"], clients["site"] = data.demand, NOWHERE
@@ -75,7 +74,7 @@ def empty_state(data: Arrays, seed: int) -> State:
     return State(
         pairs=pairs,
         choices=choices,
-        nearest=np.argsort(loaded, axis=1).astype(np.int32),
+        nearest=np.argsort(loaded, axis=1),
         clients=clients,
         sites=sites,
         trucks=np.zeros((data.sites, data.clients), TRUCK),
@@ -85,7 +84,7 @@ def empty_state(data: Arrays, seed: int) -> State:
     )
 
 
-def _cost_scale(data: Arrays, loaded: Floats, choices: NDArray[np.int32]) -> float:
+def _cost_scale(data: Arrays, loaded: Floats, choices: Ints) -> float:
     """What moving one client typically costs. Temperatures are multiples of it."""
     everyone = np.arange(data.clients)
     last_rank = np.clip(data.allowed.sum(axis=0) - 1, 0, 4)
