@@ -8,7 +8,7 @@ from benchmarks.pages import Page, Target, percent, seconds
 from benchmarks.records import Record, Runs, excess, mean, speed_up
 from benders.generators import generate
 
-LIMIT, IP_LIMIT, QUICK_LIMIT = 120, 20, 2
+LIMIT, IP_LIMIT, QUICK_LIMIT = 120, 10, 2
 PRINTED_DIGITS = 1e-3  # The optima are listed to three decimals, some rounded and some cut off.
 
 # The paper's name for an instance, and the error in percent and the seconds that it reports.

@@ -10,7 +10,8 @@ from benchmarks.pages import Page, Target, number, percent, seconds
 from benchmarks.records import Record, Runs, excess, mean, paired, speed_up
 from benders.generators import generate
 
-QUICK_LIMIT = 2
+QUICK_LIMIT, YANG_LIMIT, IP_LIMIT = 2, 20, 10
+IP_STEP = 3  # The direct IP runs on one `diaz` instance in so many.
 # The paper's size classes, by their first and last instance.
 CLASSES = {"20×10": (1, 6), "30×15": (7, 17), "40×20": (18, 25), "50×20": (26, 33)}
 
@@ -24,8 +25,8 @@ class Heuristic(NamedTuple):
 HEURISTICS = {
     "tabu": Heuristic(25, 0.0081, "0.37% to 0.81%"),
     "grasp": Heuristic(25, 0.016, "At most 1.6%"),
-    "annealing": Heuristic(10, 0.016, "At most 1.6%"),
-    "evolutive": Heuristic(2, 0.034, "As tabu at 20×10, rising to 3.4%"),
+    "annealing": Heuristic(5, 0.016, "At most 1.6%"),
+    "evolutive": Heuristic(1, 0.034, "As tabu at 20×10, rising to 3.4%"),
 }
 
 
@@ -55,12 +56,16 @@ def _between(cases: list[Case], first: int, last: int) -> list[Case]:
 
 def jobs(setup: Setup) -> list[Job]:
     sets = _cases(setup)
-    limits = [("ip", "diaz", 10), ("ip", "holmberg", 60), ("ip", "maps", 60), ("auto", "maps", 60)]
-    limits += [("auto", "holmberg", 120), ("auto", "yang", 60), ("auto", "diaz", 120)]
+    work = [
+        ("auto", 120, sets["holmberg"] + sets["maps"]),
+        ("auto", YANG_LIMIT, sets["yang"]),
+        ("auto", 120, sets["diaz"]),
+        ("ip", IP_LIMIT, sets["diaz"][::IP_STEP] + sets["holmberg"] + sets["maps"]),
+    ]
     exact = [
         Job(case, method, limit if setup.full else QUICK_LIMIT)
-        for method, name, limit in limits
-        for case in sets[name]
+        for method, limit, cases in work
+        for case in cases
     ]
     return exact + [
         Job(case, method, 60, {"seeds": heuristic.seeds if setup.full else 1}, repeat)
@@ -81,8 +86,9 @@ def repeat(job: Job) -> Outcome:
 def write(page: Page, runs: Runs, setup: Setup) -> None:
     sets = _cases(setup)
     counts = ", ".join(f"{len(cases)} `{name}`" for name, cases in sets.items() if cases)
-    seeds = ", ".join(f"{h.seeds if setup.full else 1} for `{name}`" for name, h in HEURISTICS.items())
-    sampling = f"{counts} instances. One run of each exact method; runs of each heuristic (the paper has 25): {seeds}."
+    seeds = ", ".join(f"{h.seeds if setup.full else 1} of `{name}`" for name, h in HEURISTICS.items())
+    sampling = f"{counts} instances. Runs: 1 of each exact method, and {seeds} (the paper has 25)."
+    sampling += f" The direct IP runs on one `diaz` instance in {IP_STEP}, and not on `yang`."
     page.title("Single-source location", sampling=sampling)
     page.targets(
         [
@@ -124,14 +130,15 @@ def _other_targets(runs: Runs, sets: dict[str, list[Case]]) -> list[Target]:
     holmberg = runs.of("auto", sets["holmberg"])
     pairs = paired(holmberg, runs.of("ip"))
     ours, direct = (sum(pair[side].time for pair in pairs) for side in (0, 1))
-    totals = f"{number(ours)} s against {number(direct)} s" if pairs else None
+    at_least = "at least " if any(slow.hit_limit for _, slow in pairs) else ""
+    totals = f"{number(ours)} s against {at_least}{number(direct)} s" if pairs else None
     errors = [
         excess(run.objective or float("inf"), run.optimum) or 0.0 for run in runs.of("auto", sets["yang"])
     ]
     return [
         ("`holmberg` proved", "All", *_proved(holmberg, 120, len(sets["holmberg"]))),
         ("`holmberg`: total time", "No more than the direct IP", totals, ours <= direct),
-        ("`yang`: worst error after 60 s", "0.50%", *_worst(errors, 0.005)),
+        (f"`yang`: worst error after {YANG_LIMIT} s", "0.50% in 60 s", *_worst(errors, 0.005)),
     ]
 
 

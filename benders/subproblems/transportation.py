@@ -69,7 +69,7 @@ def transport(
         return Shortage(stranded[:1])
     halt = np.zeros(1, np.bool_) if halt is None else halt
     amount = np.maximum(demand, 1)
-    divide = np.divide if compiled else np.frompyfunc(Fraction, 2, 1)
+    divide: Callable[[Ints, Ints], Any] = np.divide if compiled else np.frompyfunc(Fraction, 2, 1)
     unit_cost = np.ascontiguousarray(np.where(allowed, divide(cost, amount), math.inf).T)
     everyone = np.arange(len(demand))
     nearest = unit_cost.argmin(axis=1) if len(demand) else everyone

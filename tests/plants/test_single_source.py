@@ -60,6 +60,7 @@ def test_the_ip_over_sets_of_sites_is_exact_without_help_from_a_heuristic(monkey
 
 def test_with_a_certificate_auto_ends_in_columns(monkeypatch):
     monkeypatch.setattr(auto, "MANY_CLIENTS", 0)
+    monkeypatch.setattr(auto, "SEVERAL_CLIENTS", 0)
     instance = tight(0)
     result = benders.solve(instance, certificate=True)
     assert (result.status, result.method) == ("optimal", "columns")

@@ -157,7 +157,7 @@ class SiteMaster:
         count = max(enough, self.data.min_sites, np.count_nonzero(leaning > 0.5))
         opened = np.zeros(len(state), np.bool_)
         opened[order[: min(count, self.data.max_sites)]] = True
-        return opened & (state != SHUT) | (state == OPEN)
+        return np.where(state == FREE, opened, state == OPEN)
 
     def _offer(self, opened: Flags, node: Node) -> Iterator[Proposal[Sites]]:
         """Propose a set, unless it breaks a rule or a cut, or has been checked."""

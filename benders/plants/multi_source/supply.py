@@ -108,6 +108,6 @@ class Supplier:
     def _cover_cut(self, sites: Sites, clients: Ints) -> CoverCut:
         data, reach = self.data, self.data.allowed[:, clients]
         if not reach[list(sites)].any():
-            return CoverCut(reach.any(axis=1).astype(np.int64), 1)
+            return CoverCut(np.where(reach.any(axis=1), 1, 0), 1)
         demand = data.demand[clients]
         return CoverCut(np.minimum(data.capacity, reach @ demand), int(demand.sum()))

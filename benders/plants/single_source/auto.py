@@ -20,10 +20,12 @@ from benders.plants.single_source import tabu
 from benders.plants.single_source.layout import new_layout, offer_best, set_plan
 from benders.plants.single_source.split import SplitRelaxation, bound_of
 
-MANY_CLIENTS = 7  # For each open site. From here on, the IP is the faster.
-FIRST_NODES, MOST_NODES = 100, 5_000  # Of a search over the sites with split demand.
-SEARCH_STEPS = 200  # For each client, in the search that follows the split sites.
-SEARCHED_SETS = 5
+# Clients for each open site. The IP is the faster with many, and with several if the gap is narrow.
+SEVERAL_CLIENTS, MANY_CLIENTS, NARROW_GAP = 7, 11, 0.003
+FIRST_NODES = 100  # Of the search for the best sites with split demand.
+# Steps of local search for each client, and then nodes in which to list the sets of sites that might win.
+ATTEMPTS = (200, 300), (2_000, 3_000)
+SEARCHED_SETS = 5  # So many of those get a tabu search before any gets an IP.
 
 
 def solve(data: Arrays, run: Run[Solution]) -> None:
@@ -34,7 +36,9 @@ def solve(data: Arrays, run: Run[Solution]) -> None:
         supply = split.solve(FIRST_NODES)
         if supply is not None:
             _search_from(supply, data, run)
-            if data.clients >= MANY_CLIENTS * len(supply.sites) and costs_fit(data):
+            narrow = run.cost <= (1 + NARROW_GAP) * supply.cost
+            enough = SEVERAL_CLIENTS if narrow else MANY_CLIENTS
+            if data.clients >= enough * len(supply.sites) and costs_fit(data):
                 run.method = "ip"
                 _solve_by_sets(split, supply)
                 return
@@ -54,17 +58,15 @@ def _search_from(supply: Supply, data: Arrays, run: Run[Solution]) -> None:
 def _solve_by_sets(split: SplitRelaxation, first: Supply) -> None:
     """Solve an IP for each set of sites that might win or, if there are too many, one for all."""
     data, run = split.data, split.run
-    if run.closed:
-        return
-    improve(data, run, SEARCH_STEPS * data.clients)
-    contenders = split.contenders(3 * FIRST_NODES)
-    if contenders is None:  # A better incumbent may thin them out.
-        _solve_set(split, first, -math.inf)
-        if run.closed or (contenders := split.contenders(MOST_NODES)) is None:
-            solve_whole(data, run)
+    for steps, nodes in ATTEMPTS:  # The better the incumbent, the fewer the contenders.
+        if run.closed:
             return
-        contenders = [supply for supply in contenders if supply.sites != first.sites]
-    _solve_in_turn(split, contenders)
+        improve(data, run, steps * data.clients)
+        if (contenders := split.contenders(nodes)) is not None:
+            _solve_in_turn(split, contenders)
+            return
+    _solve_set(split, first, -math.inf)
+    solve_whole(data, run)
 
 
 def _solve_in_turn(split: SplitRelaxation, contenders: list[Supply]) -> None:
