@@ -21,6 +21,7 @@ from benders.plants.single_source.layout import (
 from benders.plants.single_source.neighbourhoods import Move, cost_change, fits, make, overload_change
 
 PATIENCE = 350  # Iterations without a better plan.
+FIRST_PENALTY = 0.25  # For a mean client's worth of overload, as a part of a pair's mean cost.
 WINDOW = 10  # After so many plans that all overload, the penalty doubles; if none does, it halves.
 
 
@@ -32,13 +33,17 @@ def solve(data: Arrays, run: Run[Solution]) -> None:
 
 
 def search(layout: Layout) -> None:
-    """Search from the layout's plan, move towards the pairs that were seldom used, and search again."""
+    """Search from the layout's plan, then restart towards seldom used pairs for as long as that pays."""
     frequency, banned = np.zeros(layout.cost.shape), np.zeros(layout.cost.shape, np.int64)
     tenure = max(1, len(layout.home) // 4)
-    penalty = float((layout.cost.mean() + 1) / (layout.demand.mean() + 1))
+    penalty = FIRST_PENALTY * float((layout.cost.mean() + 1) / (layout.demand.mean() + 1))
     _search(layout, layout.cost, frequency, banned, tenure, penalty, False)
-    _search(layout, frequency.copy(), frequency, banned, tenure, penalty, True)
-    _search(layout, layout.cost, frequency, banned, tenure, penalty, False)
+    while True:
+        before = layout.best_cost[0]
+        _search(layout, frequency.copy(), frequency, banned, tenure, penalty, True)
+        _search(layout, layout.cost, frequency, banned, tenure, penalty, False)
+        if layout.best_cost[0] == before:
+            return
 
 
 @lean_kernel
