@@ -4,7 +4,7 @@ from functools import partial
 
 from benders.engine.run import Run
 from benders.fleet.lagrangian.tree import SiteTree
-from benders.fleet.search.method import rounds
+from benders.fleet.search.method import choose_sites, rounds
 from benders.fleet.side_by_side import side_by_side
 from benders.model.arrays import Arrays
 from benders.model.solution import Solution
@@ -24,7 +24,9 @@ def narrow_gap(data: Arrays, run: Run[Solution], nodes: int) -> None:
         nonlocal finished
         try:
             tree.solve_root()
-            search, steps = rounds(data, run), 0
+            search = rounds(data, run)
+            steps = next(search, 0)
+            choose_sites(tree)
             for node in range(1, nodes + 1):
                 while steps < node * turn and not run.closed:
                     steps += next(search, 0)

@@ -5,6 +5,7 @@ import pytest
 
 import benders
 from benders.engine.run import Run
+from benders.fleet.lagrangian.dives import better_sites
 from benders.fleet.lagrangian.tree import SiteTree
 from benders.fleet.search.method import improve
 from benders.fleet.trip_costs import simple_bound
@@ -58,3 +59,14 @@ def test_branching_raises_the_bound_of_a_map():
     improve(data, run, 30_000)
     assert simple_bound(data) < bound_after(data, 0, run.cost) < bound_after(data, 20, run.cost) < run.cost
     assert bound_after(data, 0, run.cost) > 0.93 * run.cost
+
+
+def test_dives_shut_needless_sites_within_the_site_rules():
+    case = benders.generate("map", clients=120, sites=20, seed=1).model_dump()
+    case["sites"][0]["status"], case["sites"][1]["status"] = "required", "closed"
+    data = to_arrays(benders.Instance.model_validate(case | {"min_sites": 11}))
+    sites = better_sites(SiteTree(data, Run()), [0, *range(2, 20)])
+    assert len(sites) == 11
+    assert sites[0] == 0
+    assert 1 not in sites
+    assert data.capacity[sites].sum() >= data.demand.sum()

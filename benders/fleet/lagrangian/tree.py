@@ -58,7 +58,7 @@ class SiteTree:
     def solve_root(self) -> None:
         """The first bound: with fractions of trucks and clients, and then with whole ones."""
         for pace in (FROM_AFAR._replace(steps=10), FROM_AFAR, AT_ROOT):
-            self.root = self._climb(self.root, pace)
+            self.root = self.climb(self.root, pace)
             self.nodes = [self.root]
             self._report()
 
@@ -70,7 +70,7 @@ class SiteTree:
 
     def grow(self) -> None:
         """Solve the node with the lowest bound, and branch."""
-        node = self._climb(self.nodes[0], AT_NODE._replace(effort=self.nodes[0].effort))
+        node = self.climb(self.nodes[0], AT_NODE._replace(effort=self.nodes[0].effort))
         heapq.heappop(self.nodes)
         if self.run.rounded(node.bound) < self._cutoff:
             for child in self._children(node):
@@ -84,12 +84,13 @@ class SiteTree:
     def _limits(self) -> Records:
         return self.sites[_LIMITS].astype([(name, np.int64) for name in _LIMITS])
 
-    def _climb(self, node: Node, pace: Pace) -> Node:
+    def climb(self, node: Node, pace: Pace, cutoff: float = math.inf) -> Node:
+        """The node with a higher bound, which holds for its plans below the incumbent and `cutoff`."""
         self.run.check()
         self.sites[_LIMITS] = node.limits
         self.relaxation.rules["min_sites"], self.relaxation.rules["max_sites"] = node.counts
         prices = node.prices.copy()
-        bound = climb(self.relaxation, prices, self.clients, pace, self._cutoff, self.run.halt)
+        bound = climb(self.relaxation, prices, self.clients, pace, min(cutoff, self._cutoff), self.run.halt)
         return replace(node, bound=max(node.bound, bound), limits=self._limits(), prices=prices)
 
     def _report(self) -> None:

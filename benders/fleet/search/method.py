@@ -10,6 +10,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from benders.engine.run import Run
+from benders.fleet.lagrangian.dives import better_sites
+from benders.fleet.lagrangian.tree import SiteTree
 from benders.fleet.search.annealing import FROM_NOTHING, FROM_SAVED, GO_ON, Schedule, anneal
 from benders.fleet.search.regions import draw_region
 from benders.fleet.search.state import NOWHERE, empty_state
@@ -38,6 +40,8 @@ def solve(data: Arrays, run: Run[Solution]) -> None:
     def work(stream: int) -> None:
         spent = 0
         for steps in rounds(data, run, stream):
+            if stream == spent == 0 and data.clients > REGION_CLIENTS:
+                choose_sites(SiteTree(data, run))
             spent += steps
             if run.time_limit == math.inf and spent >= STEPS_WITHOUT_LIMIT * data.clients:
                 return
@@ -66,6 +70,17 @@ def rounds(data: Arrays, run: Run[Solution], stream: int = 0) -> Iterator[int]:
         # Every other round is hot enough to forget where it began.
         whole.anneal(run, steps, schedule._replace(hot=1.0) if number % 2 else schedule)
         yield steps
+
+
+def choose_sites(tree: SiteTree) -> None:
+    """Improve the incumbent's sites on the Lagrangian relaxation, and anneal a new plan on those."""
+    data, run = tree.data, tree.run
+    if run.incumbent is not None and not run.closed:
+        sites = better_sites(tree, run.incumbent.groups)
+        search = Search(data, run.seed)
+        search.start_at(Solution(0, groups={j: [] for j in sites}))
+        steps = min(2 * STEPS_PER_CLIENT * data.clients, MOST_STEPS)
+        search.anneal(run, steps, _ON_MAPS._replace(site_share=0.0))
 
 
 def _search_region(data: Arrays, run: Run[Solution], plan: Solution, rng: np.random.Generator) -> int:
