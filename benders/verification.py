@@ -48,7 +48,9 @@ class Verification:
         return "; ".join(shown)
 
 
-def verify(instance: Instance, result: Result | Plan, certificate: Certificate | object = None) -> Verification:
+def verify(
+    instance: Instance, result: Result | Plan, certificate: Certificate | object = None
+) -> Verification:
     """Check a plan and its cost and, with a certificate, the bound that the result claims.
 
     Parameters
@@ -76,7 +78,9 @@ def verify(instance: Instance, result: Result | Plan, certificate: Certificate |
 
     if certificate is None and (certificate := result.certificate) is None:
         if cost is None:
-            raise VerificationError(f"the result is {result.status} and has no plan: only a certificate can show more")
+            raise VerificationError(
+                f"the result is {result.status} and has no plan: only a certificate can show more"
+            )
         return Verification(shown)
     proof = _parsed(certificate)
     if proof.bound is not None:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 ORDERS = 6  # Fekete and Schepers' u^(k) for k up to here.
+MOST_THRESHOLDS = 64  # Of the short trips, evenly spread.
 
 
 class WeightRows(NamedTuple):
@@ -21,7 +22,8 @@ def dual_feasible_rows(trips: NDArray[np.int64], truck_range: int) -> WeightRows
         return WeightRows(np.zeros((1, len(trips)), np.int64), np.ones(1, np.int64))
 
     # A trip that leaves less than `small` fills a truck, and one below `small` is free.
-    small = np.unique(trips[(trips > 0) & (2 * trips <= truck_range)])[:, None]
+    small = np.unique(trips[(trips > 0) & (2 * trips <= truck_range)])
+    small = small[:: 1 + len(small) // MOST_THRESHOLDS, None]
     rounded = np.where(trips > truck_range - small, truck_range, np.where(trips < small, 0, trips))
     # u^(k) counts the whole (k + 1)ths of the range in a trip, and values each at 1 / k.
     k = np.arange(1, ORDERS + 1)[:, None]

@@ -29,8 +29,16 @@ class Solution:
 
 
 def from_groups(data: Arrays, groups: Groups) -> Solution:
-    """The solution that opens these sites and serves these groups. Empty groups are dropped."""
+    """The solution that opens these sites and serves these groups.
+
+    Empty groups are dropped, and so are idle sites that no rule holds open.
+    """
     kept = {int(j): [[int(i) for i in group] for group in at if len(group)] for j, at in groups.items()}
+    for j in sorted(
+        (j for j in kept if not kept[j] and not data.required[j]), key=lambda j: -data.opening[j]
+    ):
+        if len(kept) > data.min_sites:
+            del kept[j]
     cost = 0
     for j, site_groups in kept.items():
         cost += int(data.opening[j])

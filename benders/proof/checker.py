@@ -31,7 +31,9 @@ def check(instance: Instance, certificate: Certificate) -> None:
     """Confirm the certificate's `bound` for the instance, or raise `VerificationError` with the reason."""
     facts = Facts(instance, certificate)
     # Plans cost whole units, so "at least the bound" is "more than this many units".
-    beaten = facts.ceiling if certificate.bound is None else math.ceil(exact(certificate.bound) / facts.unit) - 1
+    beaten = (
+        facts.ceiling if certificate.bound is None else math.ceil(exact(certificate.bound) / facts.unit) - 1
+    )
     for position, leaf, path in _leaves(facts, certificate):
         try:
             _check_leaf(facts, _Region(facts, path), leaf, certificate.scale, beaten)
@@ -55,9 +57,14 @@ def _leaves(facts: Facts, certificate: Certificate) -> list[tuple[int, Leaf, _Pa
         if (depth := path.depth + 1 if path else 1) > MOST_DEPTH:
             raise VerificationError(f"the tree is deeper than {MOST_DEPTH} branches")
         quantity = _quantity(facts, node)
-        waiting += [_Path(quantity, node.at_least, math.inf, path, depth), _Path(quantity, 0, node.at_most, path, depth)]
+        waiting += [
+            _Path(quantity, node.at_least, math.inf, path, depth),
+            _Path(quantity, 0, node.at_most, path, depth),
+        ]
     if waiting:
-        raise VerificationError(f"a leaf is missing: the tree ends with {len(waiting)} of its parts not covered")
+        raise VerificationError(
+            f"a leaf is missing: the tree ends with {len(waiting)} of its parts not covered"
+        )
     return leaves
 
 
@@ -68,7 +75,9 @@ def _quantity(facts: Facts, branch: Branch) -> Quantity:
     if branch.on != "serves":
         return branch.on, branch.site, None
     if branch.client is None or branch.client >= facts.clients:
-        raise VerificationError(f"the certificate names client {branch.client}, which the instance does not have")
+        raise VerificationError(
+            f"the certificate names client {branch.client}, which the instance does not have"
+        )
     return branch.on, branch.site, branch.client
 
 
@@ -95,7 +104,10 @@ class _Region:
             self.may_shut.append(0 in opened and 0 in counts)
             self.counts.append(range(max(counts.start, not site.may_idle), counts.stop if 1 in opened else 0))
 
-        homes = [{j for j in sites if i in facts.sites[j].cost and any(self.counts[j])} for i in range(facts.clients)]
+        homes = [
+            {j for j in sites if i in facts.sites[j].cost and any(self.counts[j])}
+            for i in range(facts.clients)
+        ]
         for (kind, at, client), (low, high) in self.limits.items():
             if kind == "serves" and client is not None:
                 homes[client] = {j for j in homes[client] if low <= (j == at) <= high}
@@ -135,11 +147,18 @@ def _check_leaf(facts: Facts, region: _Region, leaf: Leaf, scale: int, beaten: i
         hints[j, trucks][r] = price
     for j, site in enumerate(facts.sites):
         if (region.may_shut[j] and leaf.floors[j] > 0) or _undercuts(facts, region, leaf, scale, j, hints):
-            raise VerificationError(f"site {site.id} can do better than its floor, so a cheaper plan may exist")
+            raise VerificationError(
+                f"site {site.id} can do better than its floor, so a cheaper plan may exist"
+            )
 
 
 def _undercuts(
-    facts: Facts, region: _Region, leaf: Leaf, scale: int, j: int, hints: dict[tuple[int, int], dict[int, int]]
+    facts: Facts,
+    region: _Region,
+    leaf: Leaf,
+    scale: int,
+    j: int,
+    hints: dict[tuple[int, int], dict[int, int]],
 ) -> bool:
     """Whether site j, open, has clients and a number of trucks that are worth less than its floor."""
     site, forced, counts = facts.sites[j], region.forced[j], region.counts[j]

@@ -77,7 +77,12 @@ class Facts:
         costs, trips = {}, []
         for i in range(self.clients if max_trucks and not closed else 0):
             cost, trip = self.cost[i][j], self.distance[i][j] if self.distance else 0
-            if cost is not None and trip is not None and exact(trip) <= truck_range and self.demand[i] <= capacity:
+            if (
+                cost is not None
+                and trip is not None
+                and exact(trip) <= truck_range
+                and self.demand[i] <= capacity
+            ):
                 costs[i] = self._in_units(cost)
                 trips.append(exact(trip))
         lengths, step = _in_steps(trips)
@@ -103,7 +108,9 @@ class Facts:
     def _confirm_weights(self, site: SiteFacts, weights: list[int], per_truck: int) -> None:
         if len(weights) != self.clients:
             raise VerificationError(f"site {site.id} has {len(weights)} weights for {self.clients} clients")
-        if overloads_a_truck([(trip, weights[i]) for i, trip in site.trip.items()], site.truck_range, per_truck):
+        if overloads_a_truck(
+            [(trip, weights[i]) for i, trip in site.trip.items()], site.truck_range, per_truck
+        ):
             raise VerificationError(
                 f"false claim about trucks: one truck of site {site.id} can carry weights above {per_truck}"
             )

@@ -7,7 +7,9 @@ from benders.proof.facts import Row
 CELLS = 64  # The first width of a table. It affects only the time that a check takes.
 
 
-def can_gain_more(gains: dict[int, int], rows: list[Row], rooms: list[int], prices: dict[int, int], target: int) -> bool:
+def can_gain_more(
+    gains: dict[int, int], rows: list[Row], rooms: list[int], prices: dict[int, int], target: int
+) -> bool:
     """Whether a set of these clients weighs at most `rooms[r]` in each row r and gains more than `target`.
 
     With any `prices` of 0 or more on the rows, a set that fits gains at most `ceiling`, less the size of
@@ -50,7 +52,9 @@ def _search(
     """Depth first over the clients in `order`. Gives up, with None, where wider tables would be quicker."""
     # Two bounds on what the clients to come can add: each keeps one row as it is, and prices the others.
     kept = {0, max(range(len(rows)), key=lambda r: (r > 0) * prices.get(r, 0) * rooms[r])}
-    tables = [(r, prices.get(r, 0), *_table(order, net, rows[r], rooms[r], prices.get(r, 0), cells)) for r in kept]
+    tables = [
+        (r, prices.get(r, 0), *_table(order, net, rows[r], rooms[r], prices.get(r, 0), cells)) for r in kept
+    ]
     may_widen = cells <= max(rooms[r] for r in kept) and cells < 10_000
     weights = [[row.weights[i] for row in rows] for i in order]
 

@@ -8,9 +8,13 @@ def overloads_a_truck(trips: list[tuple[int, int]], truck_range: int, limit: int
     fineness = max((length for length, _ in rest), default=0) ** 2  # Tells any two ratios apart.
     rest.sort(key=lambda trip: -(trip[1] * fineness // trip[0]))  # By weight for its length, best first.
 
-    days = [(0, free)]  # Each (length, weight) that no other beats in both, and that can still pass the limit.
+    days = [
+        (0, free)
+    ]  # Each (length, weight) that no other beats in both, and that can still pass the limit.
     for length, weight in rest:
-        hopeful = [(used, load) for used, load in days if (truck_range - used) * weight // length + load > limit]
+        hopeful = [
+            (used, load) for used, load in days if (truck_range - used) * weight // length + load > limit
+        ]
         longer = [(used + length, load + weight) for used, load in hopeful if used + length <= truck_range]
         days = []
         for used, load in sorted(hopeful + longer):

@@ -27,7 +27,9 @@ def certificate(master: ColumnMaster, bound: float) -> Certificate:
     fineness = max(10**7 * (data.clients + data.sites), 10**4 * int(rules.weight.max(initial=0)))
     writer = _LeafWriter(master, 1 << fineness.bit_length(), int(min(bound, data.ceiling + 1)))
     weights = [
-        TripWeights(site=site, weights=rules.weight[site, :, row].tolist(), per_truck=int(rules.unit[site, row]))
+        TripWeights(
+            site=site, weights=rules.weight[site, :, row].tolist(), per_truck=int(rules.unit[site, row])
+        )
         for site in range(data.sites)
         for row in range(1, rules.rows[site] - sum(cut.site == site for cut in cuts))
     ]
@@ -38,7 +40,10 @@ def certificate(master: ColumnMaster, bound: float) -> Certificate:
         scale=writer.scale,
         weights=weights,
         cuts=[TruckCut(site=cut.site, clients=list(cut.clients), trucks=cut.trucks) for cut in cuts],
-        tree=[_branch(node.region, node.split) if node.split else writer.leaf(node) for node in _nodes(master.root)],
+        tree=[
+            _branch(node.region, node.split) if node.split else writer.leaf(node)
+            for node in _nodes(master.root)
+        ],
     )
 
 
@@ -75,9 +80,7 @@ class _LeafWriter:
         if region.empty:
             return Leaf()
         *clients, sites, trucks = (math.floor(value * scale) for value in evidence.multipliers.tolist())
-        total = sum(clients)
-        for quantity, multiplier in enumerate((sites, trucks), region.sites):
-            total += multiplier * int((region.low if multiplier > 0 else region.high)[quantity])
+        total = sum(clients) + sum(region.counted(sites, trucks))
 
         # A site that must open and cannot has an infinite floor. Any that is high enough will do.
         floors = region.paid(evidence.floors).tolist()
@@ -97,7 +100,9 @@ class _LeafWriter:
         fewest, most = _price_rows(self.pricer.costs, multipliers, region, self.rules, site, work)
         prices = work.prices[fewest : most + 1, : self.rules.rows[site]]
         counts, rows = prices.nonzero()
-        for count, row, price in zip(counts.tolist(), rows.tolist(), prices[counts, rows].tolist(), strict=True):
+        for count, row, price in zip(
+            counts.tolist(), rows.tolist(), prices[counts, rows].tolist(), strict=True
+        ):
             yield site, fewest + count, row, round(price * self.scale)
 
 

@@ -1,7 +1,7 @@
-"""The Lagrangian bound of a region, and the sites, trucks and pairs that it rules out."""
+"""The Lagrangian bound of a region, and the sites and pairs that it rules out."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from benders.fleet.columns.packed import Costs, no_columns
 from benders.fleet.columns.pricing import COLUMNS_A_SITE, Priced, Workspace, new_workspace, price
 from benders.fleet.columns.region import Region, settled
 from benders.fleet.columns.rules import Rules
+from benders.fleet.columns.shelf import Shelf
 from benders.fleet.columns.subset_search import Effort
 from benders.model.arrays import Arrays, Flags, Floats, Ints
 
@@ -16,8 +17,7 @@ from benders.model.arrays import Arrays, Flags, Floats, Ints
 ABSOLUTE_MARGIN, RELATIVE_MARGIN = 1e-6, 2e-14
 
 
-@dataclass(frozen=True)
-class Evidence:
+class Evidence(NamedTuple):
     """Why no plan in a region, or in any part of it, costs less than `bound`.
 
     `multipliers` has an entry for each client, then for the number of sites, then for that of trucks.
@@ -29,8 +29,7 @@ class Evidence:
     floors: Floats
 
 
-@dataclass(frozen=True)
-class Round:
+class Round(NamedTuple):
     """The outcome of pricing every site once. If it is `complete`, no better columns exist."""
 
     evidence: Evidence
@@ -44,7 +43,8 @@ class Pricer:
     def __init__(self, data: Arrays, halt: Flags) -> None:
         self.data, self.halt = data, halt
         self.costs = Costs(data.opening.astype(float), float(data.truck_cost), data.cost.astype(float))
-        self.columns = no_columns(data.clients, data.sites * (COLUMNS_A_SITE + 1))
+        self.shelf = Shelf(data, self.costs)
+        self.new_columns = no_columns(data.clients, data.sites * (COLUMNS_A_SITE + 1))
         self.no_clients = np.empty((data.sites, 0))
         self._workspace = new_workspace(data.clients, 0, halt)
 
@@ -55,8 +55,12 @@ class Pricer:
 
     def price(self, region: Region, rules: Rules, multipliers: Floats, ceilings: Floats, steps: int) -> Round:
         """Look for columns with a value below their site's ceiling, in searches of so many steps."""
-        priced = Priced(ceilings.copy(), self.no_clients, self.columns)
-        return self._price(region, rules, multipliers, priced, steps)
+        margin = _margin(multipliers)
+        known, ceilings = self.shelf.recall(multipliers, region, rules, ceilings - margin)
+        priced = Priced(ceilings, self.no_clients, self.new_columns)
+        evidence, new, complete = self._round(region, rules, multipliers, priced, steps, margin)
+        self.shelf.store(new)
+        return Round(evidence, np.concatenate([known, new]), complete)
 
     def plain_cost(self, region: Region, rules: Rules) -> Evidence:
         """The evidence with all multipliers at 0: what the region's forced choices cost."""
@@ -65,13 +69,13 @@ class Pricer:
 
     def tighten(self, region: Region, rules: Rules, evidence: Evidence, limit: float, steps: int) -> Region:
         """The region without the sites and pairs that would lift the bound above `limit`."""
-        sites, multipliers = region.sites, evidence.multipliers
+        sites, multipliers, margin = region.sites, evidence.multipliers, _margin(evidence.multipliers)
         ceilings = np.where(region.low[:sites] > 0, evidence.floors, limit - evidence.bound + 1)
-        priced = Priced(ceilings, np.full(region.allowed.shape, math.inf), self.columns)
-        evidence = self._price(region, rules, multipliers, priced, steps).evidence
+        priced = Priced(ceilings, np.full(region.allowed.shape, math.inf), self.new_columns)
+        evidence = self._round(region, rules, multipliers, priced, steps, margin).evidence
 
         # The most that a site's column may be worth, and still be part of a plan within the limit.
-        allowance = limit - evidence.bound + region.paid(evidence.floors) + _margin(multipliers)
+        allowance = limit - evidence.bound + region.paid(evidence.floors) + margin
         floors, gain = evidence.floors[:, None], multipliers[:-2] - self.costs.service
         with_client = np.where(gain > 0, np.maximum(priced.floor_with_client, floors), floors - gain)
         allowed = region.allowed & ((with_client <= allowance[:, None]) | region.forced)
@@ -80,17 +84,17 @@ class Pricer:
         low[:sites] |= allowance < 0
         return settled(low, high, allowed, region.idle)
 
-    def _price(self, region: Region, rules: Rules, multipliers: Floats, priced: Priced, steps: int) -> Round:
-        margin = _margin(multipliers)
+    def _round(
+        self, region: Region, rules: Rules, multipliers: Floats, priced: Priced, steps: int, margin: float
+    ) -> Round:
         work, effort = self.workspace(rules), Effort(steps, margin / 4)
         count, complete = price(self.costs, multipliers, region, rules, work, effort, priced)
         floors = priced.floor - margin
         *of_clients, of_sites, of_trucks = multipliers.tolist()
-        bound = math.fsum(of_clients + region.paid(floors).tolist())
-        for total, multiplier in enumerate((of_sites, of_trucks), region.sites):
-            bound += multiplier * int((region.low if multiplier > 0 else region.high)[total])
-        return Round(Evidence(bound, multipliers, floors), self.columns[:count], complete)
+        terms = [*of_clients, *region.paid(floors).tolist(), *region.counted(of_sites, of_trucks)]
+        return Round(Evidence(math.fsum(terms), multipliers, floors), self.new_columns[:count], complete)
 
 
 def _margin(multipliers: Floats) -> float:
-    return ABSOLUTE_MARGIN + RELATIVE_MARGIN * sum(map(abs, multipliers.tolist()))
+    size: float = sum(map(abs, multipliers.tolist()))
+    return ABSOLUTE_MARGIN + RELATIVE_MARGIN * size

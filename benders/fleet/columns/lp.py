@@ -1,21 +1,19 @@
 """The restricted master: a small LP on HiGHS over the columns at hand."""
 
 import math
-import os
 from dataclasses import dataclass
 
 import highspy
 import numpy as np
 
 from benders.engine.highs import new_highs, require, set_options
-from benders.fleet.columns.packed import SITE, TRUCKS, Costs, Sparse, admit, members, write_sparse
+from benders.fleet.columns.packed import SITE, TRUCKS, Costs, Sparse, bar, members, write_sparse
 from benders.fleet.columns.region import Region
 from benders.fleet.columns.rules import Rules
 from benders.model.arrays import Arrays, Floats, Ints
 
-PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
+PRIMAL_SIMPLEX, DUAL_SIMPLEX, DEVEX = 4, 1, 1  # HiGHS's codes.
 LARGEST_COST = 2.0**20  # Larger costs are scaled down, since HiGHS's tolerances are absolute.
-K = lambda n, d: float(os.environ.get(n, d))
 
 
 @dataclass(frozen=True)
@@ -37,8 +35,13 @@ class RestrictedMaster:
         self.data, self.served = data, np.empty(data.clients, np.int64)
         self.scale = 2.0 ** -max(0, math.ceil(math.log2(max(1, typical_cost) / LARGEST_COST)))
         self.costs = Costs(data.opening * self.scale, data.truck_cost * self.scale, data.cost * self.scale)
-        self.highs = new_highs(presolve="off", threads=1, simplex_scale_strategy=0)
-        set_options(self.highs, simplex_dual_edge_weight_strategy=int(K("DEW", 1)), simplex_primal_edge_weight_strategy=int(K("PEW", 0)))
+        self.highs = new_highs(
+            presolve="off",
+            threads=1,
+            simplex_scale_strategy=0,
+            simplex_dual_edge_weight_strategy=DEVEX,
+            simplex_primal_edge_weight_strategy=DEVEX,
+        )
         self.rows = data.clients + data.sites + 2
         # A shortfall in any row; then an excess of clients, of the number of sites and of trucks.
         excess = np.r_[: data.clients, self.rows - 2, self.rows - 1]
@@ -54,7 +57,7 @@ class RestrictedMaster:
         """Start on a node. The columns that it bars stay, at 0, so that the parent's basis fits."""
         clients, sites, extra = self.data.clients, self.data.sites, self.artificials
         self.columns, limit = warm.columns, np.full(extra + len(warm.columns), math.inf)
-        admit(self.columns, region, rules, self.served, limit[extra:])
+        bar(self.columns, region, rules, self.served, limit[extra:])
         self.barred = np.flatnonzero(limit[extra:] == 0)
         cost, start, row, entry = self._matrix(self.columns)
         count = extra + len(cost)
@@ -99,7 +102,9 @@ class RestrictedMaster:
         if not (count := len(columns)):
             return
         cost, start, row, entry = self._matrix(columns)
-        self.highs.addCols(count, cost, np.zeros(count), np.full(count, math.inf), len(row), start, row, entry)
+        self.highs.addCols(
+            count, cost, np.zeros(count), np.full(count, math.inf), len(row), start, row, entry
+        )
         self.columns = np.concatenate([self.columns, columns])
 
     def solve(self) -> tuple[float, Floats, Floats]:
@@ -117,7 +122,11 @@ class RestrictedMaster:
         multipliers = np.array(duals[:clients] + duals[-2:]) / self.scale
         np.maximum(multipliers[:clients], 0, out=multipliers[:clients])
         multipliers[-1] = min(multipliers[-1], self.data.truck_cost)
-        return self.highs.getObjectiveValue() / self.scale, multipliers, np.array(duals[clients:-2]) / self.scale
+        return (
+            self.highs.getObjectiveValue() / self.scale,
+            multipliers,
+            np.array(duals[clients:-2]) / self.scale,
+        )
 
     def pressed(self) -> Ints:
         """The rows whose artificial columns are in use, so that their duals press against the box."""
@@ -129,7 +138,7 @@ class RestrictedMaster:
         return self.artificial_row[used]
 
     def quantities(self) -> Floats:
-        """The last solution, as a value for each quantity of a `Region`."""
+        """After `pressed`: the solution, as a value for each quantity of a `Region`."""
         amounts = self._values[self.artificials :]
         used = np.flatnonzero(amounts > 1e-9)
         columns, share = self.columns[used], np.zeros((self.data.sites, len(used)))
@@ -157,9 +166,9 @@ class RestrictedMaster:
             self._method = method
             set_options(self.highs, simplex_strategy=method)
 
-    def _matrix(self, columns: Ints) -> tuple[Floats, np.ndarray, np.ndarray, Floats]:
+    def _matrix(self, columns: Ints) -> Sparse:
         count, data = len(columns), self.data
         cost, start = np.empty(count), np.empty(count, np.int32)
         row, entry = np.empty(count * (data.clients + 3), np.int32), np.empty(count * (data.clients + 3))
-        size = write_sparse(columns, self.costs, self.served, Sparse(cost, start, row, entry), 0, 0)
-        return cost, start, row[:size], entry[:size]
+        size = write_sparse(columns, self.costs, self.served, Sparse(cost, start, row, entry))
+        return Sparse(cost, start, row[:size], entry[:size])

@@ -15,14 +15,6 @@ from benders.model.arrays import Arrays, Floats
 from benders.model.solution import Solution
 
 
-class Origin(NamedTuple):
-    """The branch that made a node: how far it moved which quantity, and the LP's value before it."""
-
-    quantity: int
-    moved: float  # Negative for down.
-    value: float
-
-
 class Split(NamedTuple):
     quantity: int
     at_most: int
@@ -38,20 +30,13 @@ class Node:
     evidence: Evidence
     centre: Floats  # The multipliers that column generation starts from.
     warm: WarmStart
-    origin: Origin | None = None
-    value: float = 0.0  # Of the LP.
     quantities: Floats | None = None  # The LP's solution, once the node is relaxed and still open.
     split: Split | None = None  # Kept only for a certificate.
 
     def branch(self, quantity: int, at_most: int, *, remember: bool) -> tuple["Node", "Node"]:
         """The children in which a quantity is at most this, and more."""
-        assert self.quantities is not None
-        down, up = (
-            Node(region, self.evidence, self.centre, self.warm, Origin(quantity, moved, self.value))
-            for region, moved in zip(
-                self.region.split(quantity, at_most), at_most + np.arange(2) - self.quantities[quantity], strict=True
-            )
-        )
+        regions = self.region.split(quantity, at_most)
+        down, up = (Node(region, self.evidence, self.centre, self.warm) for region in regions)
         if remember:
             self.split = Split(quantity, at_most, down, up)
         self.release()
@@ -67,7 +52,9 @@ def root_node(data: Arrays, incumbent: Solution | None) -> Node:
     for site, trucks in incumbent.groups.items() if incumbent else ():
         columns.append(column(data.clients, site, len(trucks), chain(*trucks)))
     nothing_is_negative = Evidence(0.0, np.zeros(data.clients + 2), np.zeros(data.sites))
-    return Node(whole_region(data), nothing_is_negative, first_multipliers(data), WarmStart(np.concatenate(columns)))
+    return Node(
+        whole_region(data), nothing_is_negative, first_multipliers(data), WarmStart(np.concatenate(columns))
+    )
 
 
 def first_multipliers(data: Arrays) -> Floats:

@@ -41,25 +41,38 @@ def unpack(columns: Ints, c: int, served: Ints) -> int:
     return size
 
 
-@lean_kernel
-def admit(columns: Ints, region: Region, rules: Rules, served: Ints, upper: Floats) -> None:
-    """Give an `upper` limit of 0 to the columns that lie outside the region or pay less than their claim."""
+@lean_helper
+def admitted(site: int, trucks: int, served: Ints, region: Region, rules: Rules) -> bool:
+    """Whether a column lies in the region and pays for its claim."""
     sites, clients = region.allowed.shape
+    if region.high[site] == 0 or not region.low[sites + 2 + site] <= trucks <= region.high[sites + 2 + site]:
+        return False
+    missing = 0
+    for k in range(len(served)):
+        if not region.allowed[site, served[k]]:
+            return False
+        missing -= region.forced[site, served[k]]
+    for client in range(clients):
+        missing += region.forced[site, client]
+    if missing:
+        return False
+    for row in range(rules.rows[site]):
+        room = rules.unit[site, row] * trucks + rules.offset[site, row]
+        for k in range(len(served)):
+            room -= rules.weight[site, served[k], row]
+        if room < 0:
+            return False
+    return True
+
+
+@lean_kernel
+def bar(columns: Ints, region: Region, rules: Rules, served: Ints, upper: Floats) -> None:
+    """Give an `upper` limit of 0 to the columns that are not admitted."""
     for c in range(len(columns)):
-        site, trucks = columns[c, SITE], columns[c, TRUCKS]
-        fits = region.high[site] > 0 and region.low[sites + 2 + site] <= trucks <= region.high[sites + 2 + site]
-        size, missing = unpack(columns, c, served), 0
-        for client in range(clients):
-            missing += region.forced[site, client]
-        for k in range(size):
-            fits &= region.allowed[site, served[k]]
-            missing -= region.forced[site, served[k]]
-        for row in range(rules.rows[site]):
-            room = rules.unit[site, row] * trucks + rules.offset[site, row]
-            for k in range(size):
-                room -= rules.weight[site, served[k], row]
-            fits &= room >= 0
-        upper[c] = np.inf if fits and missing == 0 else 0
+        if not admitted(
+            columns[c, SITE], columns[c, TRUCKS], served[: unpack(columns, c, served)], region, rules
+        ):
+            upper[c] = 0
 
 
 class Costs(NamedTuple):
@@ -80,18 +93,19 @@ class Sparse(NamedTuple):
 
 
 @lean_kernel
-def write_sparse(columns: Ints, costs: Costs, served: Ints, matrix: Sparse, first: int, size: int) -> int:
-    """Append the columns to a matrix that has `first` columns and `size` entries. Returns its new size.
+def write_sparse(columns: Ints, costs: Costs, served: Ints, matrix: Sparse) -> int:
+    """Write the columns to `matrix`, and return the number of entries.
 
     The LP has a row for each client and each site, and then one that counts sites and one for trucks.
     """
     sites, clients = costs.service.shape
     cost, start, row, entry = matrix
+    size = 0
     for c in range(len(columns)):
         site, trucks = columns[c, SITE], columns[c, TRUCKS]
-        start[first + c], cost[first + c] = size, costs.opening[site] + costs.truck * trucks
+        start[c], cost[c] = size, costs.opening[site] + costs.truck * trucks
         for k in range(unpack(columns, c, served)):
-            cost[first + c] += costs.service[site, served[k]]
+            cost[c] += costs.service[site, served[k]]
             row[size], entry[size] = served[k], 1
             size += 1
         row[size], entry[size] = clients + site, 1

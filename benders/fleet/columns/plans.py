@@ -1,42 +1,45 @@
 """Good plans early: the search heuristic, started from the tree's LP solutions."""
 
+import math
+
 import numpy as np
 
 from benders.engine.run import Run
-from benders.fleet.columns.lp import K
-from benders.fleet.columns.node import Node
+from benders.fleet.columns.region import Region
 from benders.fleet.search.method import improve
-from benders.model.arrays import Arrays
+from benders.model.arrays import Arrays, Floats
 from benders.model.solution import Solution, from_groups
 from benders.subproblems.bin_packing import first_fit_decreasing
 
-STEPS_A_CLIENT = int(K("STEPS", 100))
-SPACING = K("SPACING", 0.3)
+# A search takes so many steps a client, and a tenth more for each node since the last one.
+STEPS_A_CLIENT = 100
+SPACING = 0.3  # The tree grows by this share between two searches.
 
 
 class PlanFinder:
-    """Looks at nodes whose open sites are settled, ever more rarely and for ever longer."""
+    """Searches ever more rarely and for ever longer, by choice at nodes whose open sites are settled."""
 
     def __init__(self, data: Arrays, run: Run[Solution]) -> None:
         self.data, self.run = data, run
-        self.nodes = self.last_look = 0
+        self.nodes = self.nodes_at_last_search = 0
 
-    def look_near(self, node: Node) -> None:
-        assert node.quantities is not None
+    def look_near(self, region: Region, quantities: Floats) -> None:
+        opened, _, serves = region.parts(quantities)
         self.nodes += 1
-        waited = self.nodes - self.last_look
-        opened, _, serves = node.region.parts(node.quantities)
+        waited, due = self.nodes - self.nodes_at_last_search, SPACING * self.nodes_at_last_search
         settled = np.abs(opened - np.rint(opened)).max() < 0.2
-        if not STEPS_A_CLIENT or waited <= SPACING * self.last_look + (0 if settled else 3 + SPACING * self.last_look):
-            return
-        self.last_look = self.nodes
-        kept = np.argsort(-opened, kind="stable")[: int(np.ceil(opened.sum() - 1e-6))]
-        if not len(kept):
-            return
-        homes, groups = kept[serves[kept].argmax(axis=0)], {}
-        for site in kept.tolist():
+        if waited > (due if settled else 2 * due + 3):
+            self.nodes_at_last_search = self.nodes
+            steps = STEPS_A_CLIENT * self.data.clients * (10 + waited) // 10
+            improve(self.data, self.run, steps, self._rounded(opened, serves))
+
+    def _rounded(self, opened: Floats, serves: Floats) -> Solution:
+        """Each client at the likeliest of the likeliest sites. The search mends what that leaves broken."""
+        data, groups = self.data, {}
+        sites = np.argsort(-opened, kind="stable")[: max(1, math.ceil(opened.sum() - 1e-6))]
+        homes = sites[serves[sites].argmax(axis=0)]
+        for site in sites.tolist():
             clients = np.flatnonzero((homes == site) & (serves[site] > 0))
-            trucks = first_fit_decreasing(self.data.trip[site, clients].tolist(), self.data.truck_range)
-            groups[site] = [clients[truck].tolist() for truck in trucks[: self.data.max_trucks[site]]]
-        steps = int(STEPS_A_CLIENT * self.data.clients * (1 + waited * K("PER", 0.1)))
-        improve(self.data, self.run, steps, from_groups(self.data, groups))
+            trucks = first_fit_decreasing(data.trip[site, clients].tolist(), data.truck_range)
+            groups[site] = [clients[truck].tolist() for truck in trucks[: data.max_trucks[site]]]
+        return from_groups(data, groups)

@@ -16,8 +16,7 @@ from benders.fleet.columns.rules import Rules
 from benders.fleet.columns.subset_search import COARSE_CELLS, Effort, Search, best_subset, net_gain
 from benders.model.arrays import Flags, Floats, Ints
 
-import os
-COLUMNS_A_SITE = int(os.environ.get("KEEP", 3))  # From one round of pricing.
+COLUMNS_A_SITE = 3  # From one round of pricing.
 
 
 class Workspace(NamedTuple):
@@ -52,13 +51,21 @@ class Priced(NamedTuple):
     """What pricing proves and finds. Each floor is a lower bound on the values of a site's columns."""
 
     floor: Floats  # [site]. It comes in as a ceiling: only columns below it are looked for.
-    floor_with_client: Floats  # [site, client] for the clients that gain. Comes in infinite, or with no clients.
+    floor_with_client: (
+        Floats  # [site, client] for the clients that gain. Comes in infinite, or with no clients.
+    )
     columns: Ints
 
 
 @lean_kernel
 def price(
-    costs: Costs, multipliers: Floats, region: Region, rules: Rules, work: Workspace, effort: Effort, priced: Priced
+    costs: Costs,
+    multipliers: Floats,
+    region: Region,
+    rules: Rules,
+    work: Workspace,
+    effort: Effort,
+    priced: Priced,
 ) -> tuple[int, bool]:
     """Fill in `priced`. Returns the number of new columns, and whether every search was completed."""
     sites, search, count, complete = len(costs.opening), work.search, 0, True
@@ -84,7 +91,9 @@ def price(
         # The LP bounds each count of trucks. That bound is convex, so once it rises past `best` it stays there.
         for least in range(most, fewest - 1, -1):
             optimise(tableau, prices[least])
-            bounds[least], relief = _lp_bound(knapsack, least, prices[least, :rows], base + truck * least, with_client)
+            bounds[least], relief = _lp_bound(
+                knapsack, least, prices[least, :rows], base + truck * least, with_client
+            )
             if bounds[least] >= best and relief >= truck:
                 break
 
@@ -105,7 +114,9 @@ def price(
         priced.floor[site] = min(best, unproven)
 
         for slot in range(min(search.finds[0], len(search.found))):
-            _write_column(knapsack, search.found[slot], region.forced[site], site, fewest, priced.columns[count])
+            _write_column(
+                knapsack, search.found[slot], region.forced[site], site, fewest, priced.columns[count]
+            )
             count += 1
     return count, complete
 
@@ -144,7 +155,9 @@ def site_knapsack(
 
 
 @lean_helper
-def _lp_bound(knapsack: Knapsack, trucks: int, prices: Floats, cost: float, with_client: Floats) -> tuple[float, float]:
+def _lp_bound(
+    knapsack: Knapsack, trucks: int, prices: Floats, cost: float, with_client: Floats
+) -> tuple[float, float]:
     """The least value that these row prices allow, and what one more truck is worth at them."""
     bound, relief = cost, 0.0
     for row in range(len(prices)):
@@ -159,7 +172,9 @@ def _lp_bound(knapsack: Knapsack, trucks: int, prices: Floats, cost: float, with
 
 
 @lean_helper
-def _write_column(knapsack: Knapsack, taken: Flags, forced: Flags, site: int, fewest: int, column: Ints) -> None:
+def _write_column(
+    knapsack: Knapsack, taken: Flags, forced: Flags, site: int, fewest: int, column: Ints
+) -> None:
     """The column of the forced clients and the taken items, with the fewest trucks that it may pay for."""
     for row in range(1, len(knapsack.room)):
         room = knapsack.room[row]

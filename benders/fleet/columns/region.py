@@ -1,10 +1,12 @@
 """The plans that a node of the search tree stands for."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from benders.model.arrays import Arrays, Flags, Floats, Ints
+
+NumberT = TypeVar("NumberT", int, float)
 
 
 class Region(NamedTuple):
@@ -32,11 +34,22 @@ class Region(NamedTuple):
     def parts(self, quantities: Floats) -> tuple[Floats, Floats, Floats]:
         """Of a value for each quantity: whether each site is open, its trucks, and whom it serves."""
         sites, limited = self.sites, len(self.low)
-        return quantities[:sites], quantities[sites + 2 : limited], quantities[limited:].reshape(self.allowed.shape)
+        return (
+            quantities[:sites],
+            quantities[sites + 2 : limited],
+            quantities[limited:].reshape(self.allowed.shape),
+        )
 
     def paid(self, floors: Floats) -> Floats:
         """Each site's part of the Lagrangian bound. One that may stay shut adds nothing above 0."""
         return np.where(self.low[: self.sites], floors, np.minimum(floors, 0))
+
+    def counted(self, of_sites: NumberT, of_trucks: NumberT) -> list[NumberT]:
+        """The totals' parts of the Lagrangian bound, for these multipliers."""
+        return [
+            multiplier * int((self.low if multiplier > 0 else self.high)[quantity])
+            for quantity, multiplier in enumerate((of_sites, of_trucks), self.sites)
+        ]
 
     def any_split(self, quantities: Floats) -> tuple[int, int] | None:
         """A quantity and a limit that narrow the region round an integer point; None if only that is left."""
@@ -44,7 +57,9 @@ class Region(NamedTuple):
         if len(pairs):
             return int(pairs[quantities[pairs].argmax()]), 0
         for quantity in np.flatnonzero(self.low < self.high).tolist():
-            return quantity, int(np.clip(round(quantities[quantity]), self.low[quantity], self.high[quantity] - 1))
+            return quantity, int(
+                np.clip(round(quantities[quantity]), self.low[quantity], self.high[quantity] - 1)
+            )
         return None
 
     def split(self, quantity: int, at_most: int) -> tuple["Region", "Region"]:
@@ -56,7 +71,9 @@ class Region(NamedTuple):
             site, client = divmod(quantity - len(low), self.allowed.shape[1])
             without[site, client] = only[:, client] = False
             only[site, client] = True
-        return settled(self.low.copy(), high, without, self.idle), settled(low, self.high.copy(), only, self.idle)
+        return settled(self.low.copy(), high, without, self.idle), settled(
+            low, self.high.copy(), only, self.idle
+        )
 
 
 def whole_region(data: Arrays) -> Region:

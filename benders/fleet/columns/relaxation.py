@@ -5,15 +5,18 @@ import numpy as np
 from benders.engine.run import Run
 from benders.fleet.columns.branching import fractional
 from benders.fleet.columns.lagrangian import Evidence, Pricer, Round
-from benders.fleet.columns.lp import K, RestrictedMaster
+from benders.fleet.columns.lp import RestrictedMaster
 from benders.fleet.columns.node import Node, first_multipliers
 from benders.fleet.columns.rules import Rules
 from benders.model.arrays import Arrays, Floats
 from benders.model.solution import Solution
 
-QUICK_STEPS = int(K("QUICK", 8000))  # Of one search, before pricing settles for the columns that it has.
-BOX, GROW, TAIL, MOST, KEPT, MOVE = K("BOX", 0.15), K("GROW", 3), K("TAIL", 0.2), K("MOST", 5), K("KEPT", 2.5), K("MOVE", 1)
-STAT = dict(rounds=0, nodes=0)
+QUICK_STEPS = 8000  # Of one search, before pricing settles for the columns that it has.
+# How far a client's multiplier, and any other, may move at first, in the mean cost of a client.
+CLIENT_WIDTH, OTHER_WIDTH = 0.15, 5.0
+WIDENING = 3
+# Columns in the LP, for each of its rows: at most, after trimming, and handed to the children.
+MOST_COLUMNS, TRIMMED_COLUMNS, INHERITED_COLUMNS = 5, 3, 2
 
 
 class Relaxation:
@@ -40,13 +43,11 @@ class Relaxation:
         """
         lp, best, node.quantities = self.lp, None, None
         lp.load(node.region, rules, node.warm)
-        STAT["nodes"] += 1
-        widths = np.full(lp.rows, self.client_cost * K("WIDE", 5))
-        widths[: self.data.clients] = (BOX if node.origin else K("BOX0", 0.15)) * self.client_cost
+        widths = np.full(lp.rows, OTHER_WIDTH * self.client_cost)
+        widths[: self.data.clients] = CLIENT_WIDTH * self.client_cost
         lp.confine(node.centre, widths)
         while True:
-            STAT["rounds"] += 1
-            node.value, multipliers, ceilings = lp.solve()
+            value, multipliers, ceilings = lp.solve()
             priced = self._price(node, rules, multipliers, ceilings)
             improved = best is None or priced.evidence.bound > best.bound
             if best is None or improved:
@@ -58,21 +59,20 @@ class Relaxation:
                 self.run.raise_bound(min(node.evidence.bound, elsewhere))
 
             # The node cannot close once the LP is below the cutoff, so its last digits are not worth the wait.
-            room = node.value - best.bound
-            converged = not len(priced.columns) or room < 1e-4
-            nearly = converged or room < TAIL * min(self.cutoff - 1 - node.value, K("REL", 0.005) * node.value)
-            if nearly or (improved and MOVE):
+            converged = not len(priced.columns) or value - best.bound < 1e-4
+            nearly = converged or value - best.bound < min(0.2 * (self.cutoff - 1 - value), 0.001 * value)
+            if nearly or improved:
                 pressed = lp.pressed()
                 if nearly and self._finished(node, widths[pressed], converged):
                     break
-                if len(pressed):
-                    widths[pressed] *= GROW if nearly else K("GMOVE", 1)
+                if len(pressed):  # The box follows the better multipliers, and grows where it holds them up.
+                    widths[pressed] *= WIDENING if nearly else 1
                     lp.confine(multipliers, widths)
-            if len(lp.columns) > MOST * lp.rows:
-                lp.trim(int((MOST * 0.6) * lp.rows))
+            if len(lp.columns) > MOST_COLUMNS * lp.rows:
+                lp.trim(TRIMMED_COLUMNS * lp.rows)
             lp.add(priced.columns)
 
-        lp.trim(int(KEPT * lp.rows))
+        lp.trim(INHERITED_COLUMNS * lp.rows)
         node.warm = lp.warm_start()
         self._tighten(node, rules, best)
 
@@ -88,6 +88,7 @@ class Relaxation:
 
     def _finished(self, node: Node, pressed_widths: Floats, converged: bool) -> bool:
         """Whether the LP's solution is fit to branch on or to check; if so, the node gets it."""
+        # An artificial column that survives a huge price is a sliver, which branching removes.
         if len(pressed_widths) and pressed_widths.min() < 64 * self.cutoff:
             return False
         quantities = self.lp.quantities()

@@ -53,7 +53,11 @@ def take_everything(knapsack: Knapsack, trucks: int, space: Tableau) -> Tableau:
         for item in range(items):
             rate[row, item] = -knapsack.weight[item, row] * scale[row]
             slack -= knapsack.weight[item, row]
-        rate[row, items], value[row], basic[row] = knapsack.unit[row] * scale[row], slack * scale[row], items + row
+        rate[row, items], value[row], basic[row] = (
+            knapsack.unit[row] * scale[row],
+            slack * scale[row],
+            items + row,
+        )
     return Tableau(rate, value, basic[:rows], other[:items], inward, scale)
 
 

@@ -8,8 +8,7 @@ from benders.cuts.dual_feasible import dual_feasible_rows
 from benders.cuts.vehicle_count import VehicleCountCut
 from benders.model.arrays import Arrays, Ints
 
-import os
-MOST_TRUCK_ROWS = int(os.environ.get("ROWS", 24))  # Dual-feasible rows a site, the heaviest first.
+MOST_WEIGHTS = 20_000_000  # Past this many, a large instance keeps only its heaviest dual-feasible rows.
 
 
 class Rules(NamedTuple):
@@ -27,11 +26,11 @@ class Rules(NamedTuple):
 
 def first_rules(data: Arrays) -> Rules:
     """The rules before any cut."""
+    count = max(1, MOST_WEIGHTS // max(1, data.trip.size)) if data.truck_range else 0
     truck_rows = []
     for site in range(data.sites):
         weights, units = dual_feasible_rows(data.trip[site], data.truck_range)
-        count = MOST_TRUCK_ROWS if data.truck_range else 0
-        truck_rows.append((weights[:count], units[:count]))
+        truck_rows.append((weights[:count].copy(), units[:count]))
     rows = np.array([1 + len(units) for _, units in truck_rows])
     weight = np.zeros((data.sites, data.clients, rows.max()), np.int64)
     unit, offset = np.zeros((2, data.sites, rows.max()), np.int64)

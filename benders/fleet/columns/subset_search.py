@@ -131,7 +131,10 @@ def _search(
             overdrawn |= left
         if overdrawn >= 0:
             taken[item] = take
-            gained[depth + 1], priced[depth + 1] = gained[depth] + take * gain[item], priced[depth] + take * net[item]
+            gained[depth + 1], priced[depth + 1] = (
+                gained[depth] + take * gain[item],
+                priced[depth] + take * net[item],
+            )
             depth += 1
             tried[depth] = 0
     return target, True
@@ -147,7 +150,9 @@ def net_gain(knapsack: Knapsack, prices: Floats, item: int) -> float:
 
 
 @lean_helper
-def _completions(weight: Ints, net: Floats, order: Ints, price: float, room: int, cells: int, table: Floats) -> int:
+def _completions(
+    weight: Ints, net: Floats, order: Ints, price: float, room: int, cells: int, table: Floats
+) -> int:
     """Tabulate the most that `order[depth:]` can add, with one row kept exact and the others priced.
 
     The entry for some room in that row is `table[depth * cells + (room >> shift)]`; returns `shift`.

@@ -46,14 +46,13 @@ class ColumnMaster:
             self._branch_on_anything(self.proposed)
         self.proposed = None
         while node := self._next_relaxed():
-            self.brancher.learn(node)
             if node.quantities is None or self.relaxation.closes(node):
                 node.release()
             elif (quantity := self.brancher.choose(node.quantities)) is None:
                 self.proposed = node
                 return Proposal(_claims(node), min(node.evidence.bound, self._least_bound()))
             else:
-                self.plans.look_near(node)
+                self.plans.look_near(node.region, node.quantities)
                 self._branch(node, quantity, math.floor(node.quantities[quantity]))
         return None
 
@@ -84,7 +83,10 @@ class ColumnMaster:
                 self.relaxation.relax(node, self.rules, self._least_bound())
                 return node
             worker = self.free.pop()
-            self.busy[self.executor.submit(worker.relax, node, self.rules, self._least_bound())] = node, worker
+            self.busy[self.executor.submit(worker.relax, node, self.rules, self._least_bound())] = (
+                node,
+                worker,
+            )
         if not self.busy:
             return None
         future = wait(self.busy, return_when=FIRST_COMPLETED).done.pop()

@@ -50,7 +50,9 @@ def test_costs_of_fourteen_digits_are_solved_exactly(certificate, without_heuris
         for site in case["sites"]:
             site["opening_cost"] = huge(site["opening_cost"], 2)
         instance = benders.Instance.model_validate(case)
-        assert_matches_brute_force(instance, benders.solve(instance, method="columns", certificate=certificate))
+        assert_matches_brute_force(
+            instance, benders.solve(instance, method="columns", certificate=certificate)
+        )
 
 
 def test_proves_the_published_optima_of_size_20_by_10():
@@ -76,6 +78,8 @@ def test_the_same_seed_gives_the_same_plan():
 
 
 def test_takes_more_clients_than_a_word_has_bits():
-    instance = benders.generate("map", clients=70, sites=4, seed=1).model_copy(update={"problem": "single-source"})
+    instance = benders.generate("map", clients=70, sites=4, seed=1).model_copy(
+        update={"problem": "single-source"}
+    )
     result = benders.solve(instance, method="columns", certificate=True)
     assert (result.status, result.objective) == ("optimal", benders.solve(instance, method="ip").objective)

@@ -1,0 +1,82 @@
+import os
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+
+from benders.engine.run import Run
+from benders.engine.supervisor import still_working, supervise
+
+
+def until_stopped(run):
+    while not run.halt[0]:  # As compiled code does: it never looks at the clock.
+        threading.Event().wait(0.001)
+
+
+def test_the_time_limit_reaches_code_that_only_polls():
+    run = Run(time_limit=0.05)
+    supervise(run, lambda: until_stopped(run))
+    assert run.stopped_by == "time_limit"
+
+
+def test_ctrl_c_stops_the_run_and_leaves_the_handler_alone():
+    run, handler = Run(), signal.getsignal(signal.SIGINT)
+
+    def method():
+        os.kill(os.getpid(), signal.SIGINT)
+        until_stopped(run)
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        supervise(run, method)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert (run.stopped_by, signal.getsignal(signal.SIGINT)) == ("interrupt", handler)
+
+
+def test_a_solver_that_overruns_is_left_behind():
+    run, release = Run(time_limit=0.01), threading.Event()
+    supervise(run, release.wait)
+    assert still_working()
+    release.set()
+
+
+def test_callbacks_run_in_the_callers_thread_and_can_interrupt():
+    run, threads = Run(), []
+
+    def on_iteration(iteration):
+        threads.append(threading.current_thread())
+        raise KeyboardInterrupt
+
+    supervise(run, lambda: (run.record(), run.check(), run.record()), on_iteration)
+    assert (threads, run.stopped_by, len(run.iterations)) == ([threading.current_thread()], "interrupt", 1)
+
+
+def test_an_exception_arrives_with_its_traceback():
+    def faulty_method():
+        return 1 / 0
+
+    with pytest.raises(ZeroDivisionError) as caught:
+        supervise(Run(), faulty_method)
+    assert caught.traceback[-1].name == "faulty_method"
+
+
+def test_a_pause_is_off_the_clock():
+    run = Run()
+    with run.paused():
+        before = run.seconds
+        threading.Event().wait(0.01)
+        assert run.seconds == before
+
+
+@pytest.mark.parametrize(
+    "order", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"]
+)
+def test_the_solvers_import_in_either_order(order):
+    assert (
+        subprocess.run([sys.executable, "-c", f"import {order}; highspy.Highs()"], check=False).returncode
+        == 0
+    )

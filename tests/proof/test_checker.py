@@ -1,0 +1,210 @@
+import copy
+import json
+import random
+from itertools import combinations
+
+import pytest
+from typer.testing import CliRunner
+
+import benders
+from benders.cli.app import app
+from benders.proof.facts import Row
+from benders.proof.floors import can_gain_more
+from benders.proof.packing import fit_in, overloads_a_truck
+from tests.support import brute_force
+from tests.support.tiny import tiny_instance
+
+
+@pytest.fixture(scope="module")
+def solved():
+    """A case whose proof has both branches and cuts."""
+    for seed in range(100):
+        instance = benders.generate(clients=14, sites=6, seed=seed, truck_range=100, truck_cost=300)
+        result = benders.solve(instance, certificate=True)
+        if result.certificate.cuts and len(result.certificate.tree) > 4:
+            return [json.loads(model.model_dump_json()) for model in (instance, result, result.certificate)]
+    pytest.fail("no case needs both")
+
+
+@pytest.fixture
+def files(solved, tmp_path):
+    instance, result, certificate = copy.deepcopy(solved)
+
+    def verify(text=None, with_certificate=True):
+        for name, fields in (("instance", instance), ("result", result), ("certificate", certificate)):
+            (tmp_path / f"{name}.json").write_text(
+                text if text and name == "certificate" else json.dumps(fields)
+            )
+        arguments = ["verify", str(tmp_path / "instance.json"), str(tmp_path / "result.json")]
+        arguments += ["--certificate", str(tmp_path / "certificate.json")] * with_certificate
+        outcome = CliRunner().invoke(app, arguments)
+        return outcome.exit_code, " ".join(outcome.output.split())
+
+    return instance, result, certificate, verify
+
+
+def assert_refused(outcome, reason):
+    assert outcome[0] == 1 and reason in outcome[1], outcome
+
+
+def leaves(certificate):
+    return [node for node in certificate["tree"] if node.get("floors")]
+
+
+def test_says_what_was_shown(files):
+    _, result, _, verify = files
+    code, text = verify()
+    assert code == 0 and f"no plan costs less than {result['objective']}, so it is optimal" in text
+    code, text = verify(with_certificate=False)
+    assert code == 0 and f"feasible and costs {result['objective']}" in text and "optimal" not in text
+
+
+def test_refuses_a_worse_plan_presented_as_optimal(files):
+    instance, result, certificate, verify = files
+    trucks = next(s["trucks"] for s in result["plan"]["sites"] if len(s["trucks"][0]) > 1)
+    trucks.append([trucks[0].pop()])
+    result["objective"] = result["bound"] = result["objective"] + instance["truck"]["cost"]
+    assert_refused(verify(), "but the certificate is for")
+    certificate["bound"] = result["bound"]
+    assert_refused(verify(), "does not rule out")
+
+
+def test_refuses_an_instance_that_has_a_cheaper_plan(files):
+    instance, result, _, verify = files
+    used = {site["id"] for site in result["plan"]["sites"]}
+    j = next(j for j, site in enumerate(instance["sites"]) if site["id"] not in used)
+    instance["sites"][j]["opening_cost"] = 0
+    assert benders.solve(benders.Instance.model_validate(instance)).objective < result["objective"]
+    assert_refused(verify(), "a cheaper plan may exist")
+
+
+def test_refuses_a_missing_leaf(files):
+    *_, certificate, verify = files
+    certificate["tree"].pop()
+    assert_refused(verify(), "a leaf is missing")
+
+
+def test_refuses_branches_that_leave_a_hole(files):
+    *_, certificate, verify = files
+    certificate["tree"][0]["at_least"] += 1
+    assert_refused(verify(), "leaves a hole")
+
+
+def test_refuses_a_multiplier_of_the_wrong_sign(files):
+    *_, certificate, verify = files
+    leaves(certificate)[0]["clients"][0] = -1
+    assert_refused(verify(), "wrong sign")
+
+
+def test_refuses_a_raised_bound(files):
+    *_, certificate, verify = files
+    certificate["bound"] += 1
+    assert_refused(verify(), "does not rule out")
+    for leaf in leaves(certificate):
+        leaf["floors"] = [floor + certificate["scale"] for floor in leaf["floors"]]
+    assert_refused(verify(), "can do better than its floor")
+
+
+def test_refuses_a_false_cut(files):
+    *_, certificate, verify = files
+    certificate["cuts"][0]["trucks"] += 1
+    assert_refused(verify(), "false claim about trucks")
+
+
+def test_refuses_false_weights(files):
+    *_, certificate, verify = files
+    certificate["weights"][0]["per_truck"] //= 2
+    assert_refused(verify(), "false claim about trucks")
+
+
+def test_refuses_a_unit_that_skips_costs(files):
+    *_, certificate, verify = files
+    certificate["unit"] = 1000
+    assert_refused(verify(), "no multiple of the certificate's unit")
+
+
+def test_refuses_broken_files(files):
+    *_, certificate, verify = files
+    assert_refused(verify(json.dumps(certificate)[:-40]), "not valid JSON")
+    assert_refused(verify("[" * 100_000), "nested deeper")
+    assert_refused(verify("[1, 2]"), "malformed")
+    assert_refused(verify("null"), "malformed")
+    assert_refused(verify(json.dumps(certificate | {"scale": 0.5})), "scale")
+    assert_refused(
+        verify(json.dumps(certificate | {"tree": certificate["tree"][:1] * 10_001})), "deeper than"
+    )
+
+
+def mutate(rng, value):
+    """Change one thing, anywhere inside a JSON value."""
+    key = rng.choice(list(value) if isinstance(value, dict) else range(len(value)))
+    inner = value[key]
+    if isinstance(inner, dict | list) and inner and rng.random() < 0.9:
+        mutate(rng, inner)
+    elif isinstance(inner, int):
+        value[key] = rng.choice([0, inner + 1, inner - 1, 2 * inner, inner // 2, -inner, inner + 2**32])
+    elif isinstance(value, list):
+        value[key : key + 1] = rng.choice([[], [inner, copy.deepcopy(inner)]])
+
+
+def test_whatever_it_accepts_brute_force_confirms():
+    rng, accepted, refused = random.Random(5), 0, 0
+    for seed in range(60):
+        instance = tiny_instance(seed, rng.choice(["fleet", "fleet", "single-source"]), most_clients=5)
+        genuine = benders.solve(instance, certificate=True).certificate.model_dump(mode="json")
+        for _ in range(25):
+            case, certificate = instance.model_dump(), copy.deepcopy(genuine)
+            if certificate["bound"] is not None and rng.random() < 0.4:
+                certificate["bound"] = round(certificate["bound"] + certificate["unit"], 2)
+            mutate(rng, certificate["tree"] if rng.random() < 0.4 else rng.choice([certificate, case]))
+            try:
+                changed = benders.Instance.model_validate(case)
+                shown = benders.verify(
+                    changed, benders.Result(problem=instance.problem, status="unknown"), certificate
+                )
+            except (benders.VerificationError, benders.InputError):
+                refused += 1
+                continue
+            accepted += 1
+            optimum = brute_force.optimum(changed)
+            assert optimum is None or (not shown.infeasible and brute_force.exact(shown.bound) <= optimum)
+    assert accepted > 200 and refused > 200
+
+
+def subsets(size):
+    return [subset for count in range(size + 1) for subset in combinations(range(size), count)]
+
+
+def test_its_packing_matches_brute_force():
+    rng = random.Random(6)
+    for _ in range(400):
+        truck_range = rng.choice([0, 12, 20])
+        trips = [rng.randint(0, truck_range * 2 // 3) for _ in range(rng.randint(0, 7))]
+        needed = brute_force.fewest_trucks(trips, truck_range)
+        assert fit_in(trips, truck_range, needed) and not (trips and fit_in(trips, truck_range, needed - 1))
+
+        weights = [rng.randint(0, 9) for _ in trips]
+        loads = [s for s in subsets(len(trips)) if sum(trips[i] for i in s) <= truck_range]
+        heaviest, pairs = (
+            max(sum(weights[i] for i in s) for s in loads),
+            list(zip(trips, weights, strict=True)),
+        )
+        assert overloads_a_truck(pairs, truck_range, heaviest - 1)
+        assert not overloads_a_truck(pairs, truck_range, heaviest)
+
+
+def test_its_search_matches_brute_force_whatever_the_hints():
+    rng = random.Random(7)
+    for _ in range(400):
+        size, top = rng.randint(0, 8), rng.choice([9, 900])
+        gains = {i: rng.randint(1, 3 * top) for i in range(size)}
+        rows = [Row([rng.randint(0, top) for _ in gains], 0, 0) for _ in range(rng.randint(1, 3))]
+        rooms = [rng.randint(0, 3 * top) for _ in rows]
+        prices = {r: rng.randint(0, 3) for r in range(len(rows)) if rng.random() < 0.6}
+        best = max(
+            sum(gains[i] for i in s)
+            for s in subsets(size)
+            if all(sum(row.weights[i] for i in s) <= room for row, room in zip(rows, rooms, strict=True))
+        )
+        assert can_gain_more(gains, rows, rooms, prices, best - 1)
+        assert not can_gain_more(gains, rows, rooms, prices, best)
