@@ -66,7 +66,7 @@ def _until_first_plan(job: Job) -> Outcome:
 def write(page: Page, runs: Runs, setup: Setup) -> None:
     page.title(
         "Large maps",
-        sampling=f"`benders generate map` with {'seeds 1 to 5' if setup.full else 'seed 1'} at each size, "
+        sampling=f"The `map` recipe with {'seeds 1 to 5' if setup.full else 'seed 1'} at each size, "
         f"which is clients × sites. `search` runs on {len(_searched(setup))} of the 300. "
         "Gaps are against the run's own bound.",
     )

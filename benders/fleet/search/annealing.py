@@ -11,7 +11,7 @@ from benders.fleet.search.state import NOWHERE, STAGES, State
 from benders.model.arrays import Flags
 
 GO_ON, FROM_SAVED, FROM_NOTHING = 0, 1, 2  # Where `anneal` starts.
-MENDING_ROUNDS = 30  # At the end, around the sites that still break a limit, at fast rising prices.
+MENDING_ROUNDS = 30  # At the end, for the clients that still break a limit, at fast rising prices.
 SWAPS = 4  # Tried for each step.
 SITE_HEAT = 1.5  # Site moves are judged at this multiple of the temperature.
 SURVIVAL = 0.25  # The share of site moves that pass each stage.
@@ -70,11 +70,11 @@ def anneal(
             break
         for _ in range(2):
             _reprice(state, 0.0)
-        for j in range(len(state.sites)):
-            site = state.sites[j]
-            for _ in range(site.reach):
-                if site.overruns or overload(tally, site, site.load, site.trucks) > 0:
-                    step(state, client_near(state, j))
+        for turn in range(3 * clients):
+            client = state.clients[turn // 3]
+            site, truck = state.sites[client.site], state.trucks[client.site, client.truck]
+            if truck.day > tally.truck_range or overload(tally, site, site.load, site.trucks) > 0:
+                step(state, turn // 3)
         _keep_if_best(state)
 
 

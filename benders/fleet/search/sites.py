@@ -25,7 +25,8 @@ def choose_greedily(state: State) -> None:
         best, best_site, best_reach = math.inf, NOWHERE, 0
         for j in range(len(state.sites)):
             site = state.sites[j]
-            if site.saved_open or site.closed:
+            # A site only gets dearer as its clients go to others, so most need no second look.
+            if site.saved_open or site.closed or (chosen and site.last_unit_cost >= best):
                 continue
             # Every client counts for a little, so that those without demand are served too.
             paid, served, load, reach, trips = float(site.opening), 1e-9 * tally.mean_demand, 0, 0, 0
@@ -46,7 +47,7 @@ def choose_greedily(state: State) -> None:
                 reach += 1
             if not chosen:
                 site.unit_cost = paid / served
-            unit_cost = -1.0 if site.required else paid / served
+            site.last_unit_cost = unit_cost = -1.0 if site.required else paid / served
             if unit_cost < best:
                 best, best_site, best_reach = unit_cost, j, reach
         enough = capacity >= tally.demand and chosen >= tally.min_sites

@@ -20,9 +20,10 @@ PAIR = record("cost trip")
 # `before` and `after` link the clients of a truck. `saved_` is the plan that a failed site move returns to.
 CLIENT = record("demand site truck before after saved_site saved_truck best_site best_truck")
 # `slots` covers every truck in use. `reach` is how many of its nearest clients a site competes for.
+# `unit_cost` is what a unit of demand costs there if the site has its pick of the clients.
 SITE = record(
     "capacity opening max_trucks required closed reach open load trucks overruns slots saved_open best_open",
-    "overload_price overrun_price unit_cost",
+    "overload_price overrun_price unit_cost last_unit_cost",
 )
 TRUCK = record("day clients first")
 REMOVAL = record("client site truck", "priority")

@@ -75,3 +75,10 @@ def test_a_region_that_has_changed_is_not_merged():
     centre = int(region.sites[0])
     changed = Solution(plan.cost, groups={**plan.groups, centre: plan.groups[centre][1:]})
     assert region.merged(data, changed, region.plan) is None
+
+
+def test_a_short_search_leaves_no_overrun_on_a_large_map():
+    instance = benders.generate("map", clients=3000, sites=40, seed=1)
+    data, run = to_arrays(instance), Run()
+    improve(data, run, 100)
+    assert judge(instance, to_plan(instance, run.incumbent)) == run.cost * data.unit
