@@ -99,7 +99,7 @@ def test_the_same_seed_gives_the_same_search(method):
 
 @pytest.mark.parametrize(
     ("folder", "name", "ends_in"),
-    [("diaz", "p2", "columns"), ("holmberg", "p42", "ip"), ("holmberg", "p47", "ip")],
+    [("diaz", "p2", "columns"), ("holmberg", "p42", "ip"), ("holmberg", "p47", "columns")],
 )
 def test_auto_chooses_by_structure_and_meets_published_optima(folder, name, ends_in):
     result = benders.solve(benders.read(public_data.folder(folder) / name, folder))
