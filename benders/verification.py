@@ -78,9 +78,7 @@ def verify(
 
     if certificate is None and (certificate := result.certificate) is None:
         if cost is None:
-            raise VerificationError(
-                f"the result is {result.status} and has no plan: only a certificate can show more"
-            )
+            raise VerificationError(f"the result is {result.status} and has no plan: checking it takes a certificate")
         return Verification(shown)
     proof = _parsed(certificate)
     if proof.bound is not None:

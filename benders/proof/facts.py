@@ -22,7 +22,7 @@ class Row(NamedTuple):
 
 @dataclass
 class SiteFacts:
-    """Costs are in the certificate's unit. `cost` and `trip` have just the clients that the site can serve."""
+    """Costs are in the certificate's unit. `cost` and `trip` have just the clients that it can serve."""
 
     id: str
     required: bool

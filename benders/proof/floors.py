@@ -26,7 +26,7 @@ def can_gain_more(
     if margin <= 0:
         return False
 
-    # A set that beats the target takes every client whose net gain reaches the margin, and none that loses it.
+    # To beat the target, a set takes each client whose net gain reaches the margin, and none that loses it.
     taken = [i for i in net if net[i] >= margin]
     rooms = [room - sum(row.weights[i] for i in taken) for row, room in zip(rows, rooms, strict=True)]
     target -= sum(gains[i] for i in taken)

@@ -12,7 +12,7 @@ def fractional(quantities: Floats) -> Flags:
 
 
 class Brancher:
-    """Takes the number of sites first, then that of trucks, a site, a site's trucks, and last a pair.
+    """Takes the number of sites first, then a site, the number of trucks, a site's trucks, and last a pair.
 
     Within a kind it takes what is most fractional, weighted by what is at stake. Pseudo-costs do no better.
     """
@@ -21,8 +21,8 @@ class Brancher:
         sites, first_pair = data.sites, 2 * data.sites + 2
         self.kinds = [
             slice(sites, sites + 1),
-            slice(sites + 1, sites + 2),
             slice(0, sites),
+            slice(sites + 1, sites + 2),
             slice(sites + 2, first_pair),
             slice(first_pair, None),
         ]

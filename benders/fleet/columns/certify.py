@@ -80,7 +80,9 @@ class _LeafWriter:
         if region.empty:
             return Leaf()
         *clients, sites, trucks = (math.floor(value * scale) for value in evidence.multipliers.tolist())
-        total = sum(clients) + sum(region.counted(sites, trucks))
+        total = sum(clients)
+        for quantity, multiplier in enumerate((sites, trucks), region.sites):
+            total += multiplier * int((region.low if multiplier > 0 else region.high)[quantity])
 
         # A site that must open and cannot has an infinite floor. Any that is high enough will do.
         floors = region.paid(evidence.floors).tolist()

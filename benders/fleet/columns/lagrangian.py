@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benders.engine.compiled import lean_kernel
 from benders.fleet.columns.packed import Costs, no_columns
 from benders.fleet.columns.pricing import COLUMNS_A_SITE, Priced, Workspace, new_workspace, price
 from benders.fleet.columns.region import Region, settled
 from benders.fleet.columns.rules import Rules
-from benders.fleet.columns.shelf import Shelf
+from benders.fleet.columns.shelf import RECALLED_A_SITE, empty_shelf, recall, store
 from benders.fleet.columns.subset_search import Effort
 from benders.model.arrays import Arrays, Flags, Floats, Ints
 
@@ -43,8 +44,8 @@ class Pricer:
     def __init__(self, data: Arrays, halt: Flags) -> None:
         self.data, self.halt = data, halt
         self.costs = Costs(data.opening.astype(float), float(data.truck_cost), data.cost.astype(float))
-        self.shelf = Shelf(data, self.costs)
-        self.new_columns = no_columns(data.clients, data.sites * (COLUMNS_A_SITE + 1))
+        self.shelf = empty_shelf(data)
+        self.found = no_columns(data.clients, data.sites * (RECALLED_A_SITE + COLUMNS_A_SITE + 1))
         self.no_clients = np.empty((data.sites, 0))
         self._workspace = new_workspace(data.clients, 0, halt)
 
@@ -56,11 +57,12 @@ class Pricer:
     def price(self, region: Region, rules: Rules, multipliers: Floats, ceilings: Floats, steps: int) -> Round:
         """Look for columns with a value below their site's ceiling, in searches of so many steps."""
         margin = _margin(multipliers)
-        known, ceilings = self.shelf.recall(multipliers, region, rules, ceilings - margin)
-        priced = Priced(ceilings, self.no_clients, self.new_columns)
+        ceilings = ceilings - margin
+        known = recall(self.shelf, self.costs, multipliers, region, rules, ceilings, self.found)
+        priced = Priced(ceilings, self.no_clients, self.found[known:])
         evidence, new, complete = self._round(region, rules, multipliers, priced, steps, margin)
-        self.shelf.store(new)
-        return Round(evidence, np.concatenate([known, new]), complete)
+        store(self.shelf, new)
+        return Round(evidence, self.found[: known + len(new)], complete)
 
     def plain_cost(self, region: Region, rules: Rules) -> Evidence:
         """The evidence with all multipliers at 0: what the region's forced choices cost."""
@@ -71,7 +73,7 @@ class Pricer:
         """The region without the sites and pairs that would lift the bound above `limit`."""
         sites, multipliers, margin = region.sites, evidence.multipliers, _margin(evidence.multipliers)
         ceilings = np.where(region.low[:sites] > 0, evidence.floors, limit - evidence.bound + 1)
-        priced = Priced(ceilings, np.full(region.allowed.shape, math.inf), self.new_columns)
+        priced = Priced(ceilings, np.full(region.allowed.shape, math.inf), self.found)
         evidence = self._round(region, rules, multipliers, priced, steps, margin).evidence
 
         # The most that a site's column may be worth, and still be part of a plan within the limit.
@@ -89,10 +91,23 @@ class Pricer:
     ) -> Round:
         work, effort = self.workspace(rules), Effort(steps, margin / 4)
         count, complete = price(self.costs, multipliers, region, rules, work, effort, priced)
-        floors = priced.floor - margin
-        *of_clients, of_sites, of_trucks = multipliers.tolist()
-        terms = [*of_clients, *region.paid(floors).tolist(), *region.counted(of_sites, of_trucks)]
-        return Round(Evidence(math.fsum(terms), multipliers, floors), self.new_columns[:count], complete)
+        bound = _bound(region, multipliers, priced.floor, margin)
+        return Round(Evidence(bound, multipliers, priced.floor), priced.columns[:count], complete)
+
+
+@lean_kernel
+def _bound(region: Region, multipliers: Floats, floors: Floats, margin: float) -> float:
+    """Take the margin off each floor, and add up the Lagrangian bound."""
+    sites, bound = len(floors), 0.0
+    for site in range(sites):
+        floors[site] -= margin
+        bound += floors[site] if region.low[site] else min(0.0, floors[site])
+    for client in range(len(multipliers) - 2):
+        bound += multipliers[client]
+    for total in range(2):
+        multiplier = multipliers[total - 2]
+        bound += multiplier * (region.low[sites + total] if multiplier > 0 else region.high[sites + total])
+    return bound - margin  # For the rounding of this sum.
 
 
 def _margin(multipliers: Floats) -> float:

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
+from benders.engine.compiled import lean_kernel
 from benders.engine.highs import new_highs, require, set_options
+from benders.fleet.columns.box import Box, centre
 from benders.fleet.columns.packed import SITE, TRUCKS, Costs, Sparse, bar, members, write_sparse
 from benders.fleet.columns.region import Region
 from benders.fleet.columns.rules import Rules
@@ -25,11 +27,7 @@ class WarmStart:
 
 
 class RestrictedMaster:
-    """Rows: each client, each site, the number of sites, the number of trucks.
-
-    Two artificial columns a row keep the LP feasible and its duals in a box. A narrow box round good
-    multipliers saves rounds of pricing; the LP solves the node once it uses no artificial column.
-    """
+    """Rows: each client, each site, the number of sites, the number of trucks. The box comes first."""
 
     def __init__(self, data: Arrays, typical_cost: float) -> None:
         self.data, self.served = data, np.empty(data.clients, np.int64)
@@ -43,13 +41,13 @@ class RestrictedMaster:
             simplex_primal_edge_weight_strategy=DEVEX,
         )
         self.rows = data.clients + data.sites + 2
-        # A shortfall in any row; then an excess of clients, of the number of sites and of trucks.
         excess = np.r_[: data.clients, self.rows - 2, self.rows - 1]
         self.artificial_row = np.concatenate([np.arange(self.rows), excess]).astype(np.int32)
         self.artificial_entry = np.concatenate([np.ones(self.rows), -np.ones(len(excess))])
         self.artificials = len(self.artificial_row)
         self.artificial_index = np.arange(self.artificials, dtype=np.int32)
-        self.artificial_cost = np.zeros(self.artificials)
+        self.box = Box(np.zeros(self.rows), np.zeros(self.artificials), float(data.truck_cost))
+        self._reserve(0)
         self.columns = np.zeros((0, 0), np.int64)
         self._method = 0
 
@@ -59,8 +57,9 @@ class RestrictedMaster:
         self.columns, limit = warm.columns, np.full(extra + len(warm.columns), math.inf)
         bar(self.columns, region, rules, self.served, limit[extra:])
         self.barred = np.flatnonzero(limit[extra:] == 0)
-        cost, start, row, entry = self._matrix(self.columns)
-        count = extra + len(cost)
+        size, count = self._write(self.columns), len(limit)
+        cost, start = self._sparse.cost[: count - extra], self._sparse.start[: count - extra]
+        row, entry = self._sparse.row[:size], self._sparse.entry[:size]
         lower = np.concatenate([np.ones(clients), region.low[: sites + 2]])
         lower[clients:][lower[clients:] == 0] = -math.inf
         upper = np.concatenate([np.ones(clients + sites), region.high[sites : sites + 2]])
@@ -86,25 +85,17 @@ class RestrictedMaster:
             require(self.highs.setBasis(warm.basis), "the parent's basis")
         self._use(DUAL_SIMPLEX)
 
-    def confine(self, multipliers: Floats, widths: Floats) -> None:
-        """Keep each row's dual within its width of the multiplier, and of the right sign."""
-        clients, cost = self.data.clients, self.artificial_cost
-        highest, less_lowest = cost[: self.rows], cost[self.rows :]
-        highest[:] = widths
-        highest[:clients] += multipliers[:clients]
-        highest[-2:] += np.maximum(multipliers[-2:], 0)
-        highest[-1] = min(highest[-1], self.data.truck_cost)
-        np.minimum(widths[:clients] - multipliers[:clients], 0, out=less_lowest[:clients])
-        less_lowest[-2:] = widths[-2:] - np.minimum(multipliers[-2:], 0)
-        self.highs.changeColsCost(self.artificials, self.artificial_index, cost * self.scale)
+    def confine(self, multipliers: Floats) -> None:
+        """Centre the box on these multipliers."""
+        centre(self.box, multipliers)
+        self.highs.changeColsCost(self.artificials, self.artificial_index, self.box.cost * self.scale)
 
     def add(self, columns: Ints) -> None:
         if not (count := len(columns)):
             return
-        cost, start, row, entry = self._matrix(columns)
-        self.highs.addCols(
-            count, cost, np.zeros(count), np.full(count, math.inf), len(row), start, row, entry
-        )
+        size = self._write(columns)
+        cost, start, row, entry = self._sparse
+        self.highs.addCols(count, cost, self._zeros, self._infinities, size, start, row, entry)
         self.columns = np.concatenate([self.columns, columns])
 
     def solve(self) -> tuple[float, Floats, Floats]:
@@ -118,28 +109,18 @@ class RestrictedMaster:
                 raise RuntimeError(f"HiGHS ended the restricted master with {status}")
         self._use(PRIMAL_SIMPLEX)  # New columns and new costs leave the basis feasible.
         self._solution = self.highs.getSolution()
-        duals, clients = self._solution.row_dual, self.data.clients
-        multipliers = np.array(duals[:clients] + duals[-2:]) / self.scale
-        np.maximum(multipliers[:clients], 0, out=multipliers[:clients])
-        multipliers[-1] = min(multipliers[-1], self.data.truck_cost)
-        return (
-            self.highs.getObjectiveValue() / self.scale,
-            multipliers,
-            np.array(duals[clients:-2]) / self.scale,
-        )
+        duals = np.array(self._solution.row_dual)
+        multipliers, ceilings = np.empty(self.data.clients + 2), np.empty(self.data.sites)
+        _read_duals(duals, self.scale, self.box.truck_cost, multipliers, ceilings)
+        return self.highs.getObjectiveValue() / self.scale, multipliers, ceilings
 
-    def pressed(self) -> Ints:
-        """The rows whose artificial columns are in use, so that their duals press against the box."""
-        self._values = np.array(self._solution.col_value)
-        used, cost = self._values[: self.artificials] > 1e-7, self.artificial_cost
-        # Two kinds are harmless: a client served twice for nothing, and an idle truck that is paid for.
-        used[self.rows :] &= cost[self.rows :] != 0
-        used[self.rows - 1] &= cost[self.rows - 1] < self.data.truck_cost
-        return self.artificial_row[used]
+    def amounts(self) -> Floats:
+        """How much of each column the solution has, the artificial ones first."""
+        return np.array(self._solution.col_value)
 
-    def quantities(self) -> Floats:
-        """After `pressed`: the solution, as a value for each quantity of a `Region`."""
-        amounts = self._values[self.artificials :]
+    def quantities(self, amounts: Floats) -> Floats:
+        """The solution as a value for each quantity of a `Region`."""
+        amounts = amounts[self.artificials :]
         used = np.flatnonzero(amounts > 1e-9)
         columns, share = self.columns[used], np.zeros((self.data.sites, len(used)))
         share[columns[:, SITE], np.arange(len(used))] = amounts[used]
@@ -166,9 +147,27 @@ class RestrictedMaster:
             self._method = method
             set_options(self.highs, simplex_strategy=method)
 
-    def _matrix(self, columns: Ints) -> Sparse:
-        count, data = len(columns), self.data
-        cost, start = np.empty(count), np.empty(count, np.int32)
-        row, entry = np.empty(count * (data.clients + 3), np.int32), np.empty(count * (data.clients + 3))
-        size = write_sparse(columns, self.costs, self.served, Sparse(cost, start, row, entry))
-        return Sparse(cost, start, row[:size], entry[:size])
+    def _write(self, columns: Ints) -> int:
+        if len(columns) > len(self._zeros):
+            self._reserve(2 * len(columns))
+        return write_sparse(columns, self.costs, self.served, self._sparse)
+
+    def _reserve(self, count: int) -> None:
+        size = count * (self.data.clients + 3)
+        self._sparse = Sparse(
+            np.empty(count), np.empty(count, np.int32), np.empty(size, np.int32), np.empty(size)
+        )
+        self._zeros, self._infinities = np.zeros(count), np.full(count, math.inf)
+
+
+@lean_kernel
+def _read_duals(
+    duals: Floats, scale: float, truck_cost: float, multipliers: Floats, ceilings: Floats
+) -> None:
+    """Split the duals into multipliers, of exactly the right signs, and the sites' ceilings."""
+    clients = len(multipliers) - 2
+    for client in range(clients):
+        multipliers[client] = max(0.0, duals[client] / scale)
+    for site in range(len(ceilings)):
+        ceilings[site] = duals[clients + site] / scale
+    multipliers[-2], multipliers[-1] = duals[-2] / scale, min(truck_cost, duals[-1] / scale)

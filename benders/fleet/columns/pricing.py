@@ -88,7 +88,7 @@ def price(
         tableau, prices, bounds = take_everything(knapsack, most, work.tableau), work.prices, work.bounds
         best, rows = priced.floor[site], len(knapsack.room)
 
-        # The LP bounds each count of trucks. That bound is convex, so once it rises past `best` it stays there.
+        # The LP bounds each count of trucks. The bound is convex: once it rises past `best`, it stays.
         for least in range(most, fewest - 1, -1):
             optimise(tableau, prices[least])
             bounds[least], relief = _lp_bound(

@@ -1,12 +1,10 @@
 """The plans that a node of the search tree stands for."""
 
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from benders.model.arrays import Arrays, Flags, Floats, Ints
-
-NumberT = TypeVar("NumberT", int, float)
 
 
 class Region(NamedTuple):
@@ -43,13 +41,6 @@ class Region(NamedTuple):
     def paid(self, floors: Floats) -> Floats:
         """Each site's part of the Lagrangian bound. One that may stay shut adds nothing above 0."""
         return np.where(self.low[: self.sites], floors, np.minimum(floors, 0))
-
-    def counted(self, of_sites: NumberT, of_trucks: NumberT) -> list[NumberT]:
-        """The totals' parts of the Lagrangian bound, for these multipliers."""
-        return [
-            multiplier * int((self.low if multiplier > 0 else self.high)[quantity])
-            for quantity, multiplier in enumerate((of_sites, of_trucks), self.sites)
-        ]
 
     def any_split(self, quantities: Floats) -> tuple[int, int] | None:
         """A quantity and a limit that narrow the region round an integer point; None if only that is left."""

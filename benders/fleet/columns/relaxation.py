@@ -1,8 +1,9 @@
 """Column generation: the bound of one node, and the LP solution to branch on."""
 
-import numpy as np
+import math
 
 from benders.engine.run import Run
+from benders.fleet.columns.box import widen
 from benders.fleet.columns.branching import fractional
 from benders.fleet.columns.lagrangian import Evidence, Pricer, Round
 from benders.fleet.columns.lp import RestrictedMaster
@@ -14,7 +15,7 @@ from benders.model.solution import Solution
 QUICK_STEPS = 8000  # Of one search, before pricing settles for the columns that it has.
 # How far a client's multiplier, and any other, may move at first, in the mean cost of a client.
 CLIENT_WIDTH, OTHER_WIDTH = 0.15, 5.0
-WIDENING = 3
+WIDENING = 3.0
 # Columns in the LP, for each of its rows: at most, after trimming, and handed to the children.
 MOST_COLUMNS, TRIMMED_COLUMNS, INHERITED_COLUMNS = 5, 3, 2
 
@@ -42,10 +43,11 @@ class Relaxation:
         `elsewhere` is a bound on all the other open nodes.
         """
         lp, best, node.quantities = self.lp, None, None
+        self.run.raise_bound(min(node.evidence.bound, elsewhere))
         lp.load(node.region, rules, node.warm)
-        widths = np.full(lp.rows, OTHER_WIDTH * self.client_cost)
-        widths[: self.data.clients] = CLIENT_WIDTH * self.client_cost
-        lp.confine(node.centre, widths)
+        lp.box.width[:] = OTHER_WIDTH * self.client_cost
+        lp.box.width[: self.data.clients] = CLIENT_WIDTH * self.client_cost
+        lp.confine(node.centre)
         while True:
             value, multipliers, ceilings = lp.solve()
             priced = self._price(node, rules, multipliers, ceilings)
@@ -54,20 +56,20 @@ class Relaxation:
                 best, node.centre = priced.evidence, multipliers
                 if best.bound > node.evidence.bound:
                     node.evidence = best
+                    self.run.raise_bound(min(best.bound, elsewhere))
                 if self.closes(node):
                     return
-                self.run.raise_bound(min(node.evidence.bound, elsewhere))
 
-            # The node cannot close once the LP is below the cutoff, so its last digits are not worth the wait.
+            # Once the LP is below the cutoff the node cannot close, and the last digits can wait.
             converged = not len(priced.columns) or value - best.bound < 1e-4
             nearly = converged or value - best.bound < min(0.2 * (self.cutoff - 1 - value), 0.001 * value)
-            if nearly or improved:
-                pressed = lp.pressed()
-                if nearly and self._finished(node, widths[pressed], converged):
+            if nearly or improved:  # The box follows better multipliers, and grows where it holds them up.
+                amounts = lp.amounts()
+                in_the_way = widen(lp.box, amounts, WIDENING if nearly else 1.0)
+                if nearly and self._finished(node, amounts, in_the_way, converged):
                     break
-                if len(pressed):  # The box follows the better multipliers, and grows where it holds them up.
-                    widths[pressed] *= WIDENING if nearly else 1
-                    lp.confine(multipliers, widths)
+                if in_the_way < math.inf:
+                    lp.confine(multipliers)
             if len(lp.columns) > MOST_COLUMNS * lp.rows:
                 lp.trim(TRIMMED_COLUMNS * lp.rows)
             lp.add(priced.columns)
@@ -86,18 +88,18 @@ class Relaxation:
                 return priced
             steps *= 8
 
-    def _finished(self, node: Node, pressed_widths: Floats, converged: bool) -> bool:
+    def _finished(self, node: Node, amounts: Floats, in_the_way: float, converged: bool) -> bool:
         """Whether the LP's solution is fit to branch on or to check; if so, the node gets it."""
         # An artificial column that survives a huge price is a sliver, which branching removes.
-        if len(pressed_widths) and pressed_widths.min() < 64 * self.cutoff:
+        if in_the_way < 64 * self.cutoff:
             return False
-        quantities = self.lp.quantities()
-        if fractional(quantities).any() or (converged and not len(pressed_widths)):
+        quantities = self.lp.quantities(amounts)
+        if fractional(quantities).any() or (converged and in_the_way == math.inf):
             node.quantities = quantities
         return node.quantities is not None
 
     def _tighten(self, node: Node, rules: Rules, evidence: Evidence) -> None:
-        # A certificate would have to prove each choice that is ruled out here, which costs more than it saves.
+        # To prove each choice that is ruled out here would cost a certificate more than it saves.
         if not self.run.certify and self.run.incumbent is not None:
             limit = self.cutoff - 1 + 1e-3 + 1e-12 * self.cutoff
             node.region = self.pricer.tighten(node.region, rules, evidence, limit, QUICK_STEPS)

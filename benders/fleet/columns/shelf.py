@@ -13,41 +13,44 @@ from benders.model.arrays import Arrays, Floats, Ints
 SIZE, RECALLED_A_SITE = 4000, 8
 
 
-class _Picks(NamedTuple):
-    """For each site, the best columns so far, best first; -1 marks a free place."""
-
-    column: Ints
-    value: Floats
+class Shelf(NamedTuple):
+    columns: Ints  # A ring, in which the newest replace the oldest.
+    stored: Ints  # One entry: how many there have been.
+    best: Ints  # [site, place]: the best columns so far, best first; -1 marks a free place.
+    values: Floats  # Of those.
     served: Ints  # Room for one column's clients.
 
 
-class Shelf:
-    def __init__(self, data: Arrays, costs: Costs) -> None:
-        self.costs, self.columns, self.stored = costs, no_columns(data.clients, SIZE), 0
-        shape = data.sites, RECALLED_A_SITE
-        self.picks = _Picks(np.empty(shape, np.int64), np.empty(shape), np.empty(data.clients, np.int64))
-
-    def store(self, columns: Ints) -> None:
-        """Keep these columns in place of the oldest."""
-        self.columns[np.arange(self.stored, self.stored + len(columns)) % SIZE] = columns
-        self.stored += len(columns)
-
-    def recall(
-        self, multipliers: Floats, region: Region, rules: Rules, ceilings: Floats
-    ) -> tuple[Ints, Floats]:
-        """The best few columns below each site's ceiling, and each site's best value, or else its ceiling."""
-        picks = self.picks
-        picks.column[:], picks.value[:] = -1, ceilings[:, None]
-        _pick(self.columns[: self.stored], self.costs, multipliers, region, rules, picks)
-        return self.columns[picks.column[picks.column >= 0]], picks.value[:, 0].copy()
+def empty_shelf(data: Arrays) -> Shelf:
+    shape = data.sites, RECALLED_A_SITE
+    counter, served = np.zeros(1, np.int64), np.empty(data.clients, np.int64)
+    return Shelf(no_columns(data.clients, SIZE), counter, np.empty(shape, np.int64), np.empty(shape), served)
 
 
 @lean_kernel
-def _pick(
-    columns: Ints, costs: Costs, multipliers: Floats, region: Region, rules: Rules, picks: _Picks
-) -> None:
-    best, values, served = picks
+def store(shelf: Shelf, columns: Ints) -> None:
     for c in range(len(columns)):
+        for word in range(columns.shape[1]):
+            shelf.columns[shelf.stored[0] % SIZE, word] = columns[c, word]
+        shelf.stored[0] += 1
+
+
+@lean_kernel
+def recall(
+    shelf: Shelf,
+    costs: Costs,
+    multipliers: Floats,
+    region: Region,
+    rules: Rules,
+    ceilings: Floats,
+    found: Ints,
+) -> int:
+    """Write the best few columns below each site's ceiling to `found`, and lower the ceiling to the best."""
+    columns, stored, best, values, served = shelf
+    for site in range(len(ceilings)):
+        for place in range(RECALLED_A_SITE):
+            best[site, place], values[site, place] = -1, ceilings[site]
+    for c in range(min(stored[0], SIZE)):
         site, trucks = columns[c, SITE], columns[c, TRUCKS]
         if region.high[site] == 0:
             continue
@@ -61,3 +64,13 @@ def _pick(
                 best[site, place], values[site, place] = best[site, place - 1], values[site, place - 1]
                 place -= 1
             best[site, place], values[site, place] = c, value
+
+    count = 0
+    for site in range(len(ceilings)):
+        ceilings[site] = values[site, 0]
+        for place in range(RECALLED_A_SITE):
+            if best[site, place] >= 0:
+                for word in range(columns.shape[1]):
+                    found[count, word] = columns[best[site, place], word]
+                count += 1
+    return count
