@@ -78,7 +78,9 @@ def verify(
 
     if certificate is None and (certificate := result.certificate) is None:
         if cost is None:
-            raise VerificationError(f"the result is {result.status} and has no plan: checking it takes a certificate")
+            raise VerificationError(
+                f"the result is {result.status} and has no plan: checking it takes a certificate"
+            )
         return Verification(shown)
     proof = _parsed(certificate)
     if proof.bound is not None:
@@ -86,7 +88,7 @@ def verify(
         if result.status == "infeasible" or proof.bound < (claimed or 0):
             claim = f"a bound of {show(claimed)}" if claimed else "that there is no plan"
             raise VerificationError(
-                f"the result is {result.status} and claims {claim}, but the certificate is for {show(proof.bound)}"
+                f"the result claims {claim}, but the certificate is for {show(proof.bound)}"
             )
     check(instance, proof)
     return Verification(shown, proof.bound, infeasible=proof.bound is None)

@@ -70,6 +70,7 @@ class Run(Generic[PlanT]):
         self.proof: Callable[[float], Any] | None = None  # Makes the certificate for a bound.
         self.halt = np.zeros(1, np.bool_)  # Set when the run must end; compiled code polls it.
         self.on_iteration: Callable[[Iteration], object] | None = None
+        self.sealed = False
         self._lock = threading.RLock()
         self._started, self._pauses, self._paused_at = time.perf_counter(), 0, 0.0
 
@@ -154,8 +155,9 @@ class Run(Generic[PlanT]):
     def raise_bound(self, bound: float) -> None:
         """Note that no plan costs less than `bound`, or than the incumbent if that is cheaper."""
         with self._lock:
-            self.bound = min(max(self.bound, self.rounded(bound)), self.cost)
-            self._check_gap()
+            if not self.sealed:
+                self.bound = min(max(self.bound, self.rounded(bound)), self.cost)
+                self._check_gap()
 
     def exhaust(self) -> None:
         """Note that no plan is cheaper than the incumbent; without one, that there is no plan."""
@@ -164,7 +166,7 @@ class Run(Generic[PlanT]):
     def offer(self, plan: PlanT | None, *, record: bool = True) -> bool:
         """Keep a feasible plan if it beats the incumbent, and say whether it did."""
         with self._lock:
-            if plan is None or plan.cost >= self.cost:
+            if plan is None or plan.cost >= self.cost or self.sealed:
                 return False
             if self.integral and plan.cost < self.bound:
                 raise RuntimeError(f"a plan of cost {plan.cost} refutes the bound {self.bound}")
@@ -173,6 +175,11 @@ class Run(Generic[PlanT]):
         if record:
             self.record()
         return True
+
+    def seal(self) -> None:
+        """Take no more plans or bounds: a solver that overruns must not change a result as it is read."""
+        with self._lock:
+            self.sealed, self.on_iteration = True, None
 
     def _check_gap(self) -> None:
         if not self.closed and (gap := self.gap) is not None and gap <= self.gap_limit:
@@ -195,5 +202,5 @@ class Run(Generic[PlanT]):
         """Add an iteration to the record, and tell the caller."""
         iteration = self.snapshot(cuts)
         self.iterations.append(iteration)
-        if self.on_iteration is not None:
-            self.on_iteration(iteration)
+        if (on_iteration := self.on_iteration) is not None:
+            on_iteration(iteration)

@@ -34,24 +34,18 @@ def supervise(
     worker = _Worker(run, method)
     if on_iteration is not None:
         run.on_iteration = worker.hand_over
-    give_up = math.inf
     try:
-        worker.start()
-        while not worker.ended and time.perf_counter() < give_up:
+        while True:
             try:
-                worker.deliver(on_iteration, wait=min(TICK, run.seconds_left or TICK))
-                if on_progress is not None:
-                    on_progress(run.snapshot())
+                worker.attend(on_iteration, on_progress)
+                break
             except KeyboardInterrupt:
                 run.stop("interrupt")
-            if run.stopped():
-                give_up = min(give_up, time.perf_counter() + GRACE)
     except BaseException:
         run.stop("interrupt")
         raise
     finally:
-        worker.unattended = True
-        run.on_iteration = None
+        run.seal()
     if worker.error is not None:
         raise worker.error
 
@@ -67,7 +61,22 @@ class _Worker(threading.Thread):
         self.state, self.method = run, method
         self.mail: queue.SimpleQueue[tuple[Iteration, threading.Event] | None] = queue.SimpleQueue()
         self.error: BaseException | None = None
-        self.ended = self.unattended = False
+        self.begun = self.ended = False
+        self.give_up = math.inf
+
+    def attend(self, on_iteration: Callback | None, on_progress: Callback | None) -> None:
+        """In the caller's thread: start the method and wait for it. May be interrupted, and called again."""
+        if not self.begun:
+            self.begun = True
+            self.start()
+        while not self.ended and time.perf_counter() < self.give_up:
+            if self.state.stopped():
+                self.give_up = min(self.give_up, time.perf_counter() + GRACE)
+            self._deliver(on_iteration, wait=min(TICK, self.state.seconds_left or TICK))
+            if on_progress is not None:
+                on_progress(self.state.snapshot())
+        while not self.mail.empty():  # A method that is told to stop does not wait for its last letters.
+            self._deliver(on_iteration, wait=0)
 
     def run(self) -> None:
         try:
@@ -86,10 +95,10 @@ class _Worker(threading.Thread):
         """Wait while the caller's thread looks at an iteration, so that it can stop the run there."""
         seen = threading.Event()
         self.mail.put((iteration, seen))
-        while not seen.wait(TICK) and not self.unattended and not self.state.halt[0]:
+        while not seen.wait(TICK) and not self.state.sealed and not self.state.halt[0]:
             pass
 
-    def deliver(self, on_iteration: Callback | None, wait: float) -> None:
+    def _deliver(self, on_iteration: Callback | None, wait: float) -> None:
         """Pass on the next iteration, if one comes within `wait` seconds."""
         try:
             letter = self.mail.get(timeout=wait)

@@ -127,8 +127,8 @@ def test_refuses_broken_files(files):
     *_, certificate, verify = files
     assert_refused(verify(json.dumps(certificate)[:-40]), "not valid JSON")
     assert_refused(verify("[" * 100_000), "nested deeper")
-    assert_refused(verify("[1, 2]"), "malformed")
-    assert_refused(verify("null"), "malformed")
+    assert_refused(verify("[1, 2]"), "expected a JSON object")
+    assert_refused(verify("{}"), "malformed")
     assert_refused(verify(json.dumps(certificate | {"scale": 0.5})), "scale")
     assert_refused(
         verify(json.dumps(certificate | {"tree": certificate["tree"][:1] * 10_001})), "deeper than"
