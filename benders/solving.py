@@ -168,7 +168,6 @@ def _result(instance: Instance, run: Run[Solution], method: str, reason: str | N
         reason=(reason or "no plan meets all the rules together") if status == "infeasible" else None,
         plan=plan,
         iterations=list(run.iterations),
-        certificate=None,
     )
 
 

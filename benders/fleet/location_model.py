@@ -91,9 +91,9 @@ def add_knapsacks(
     highs: highspy.Highs, items: Ints, weights: Ints | Floats, holders: Ints, room: Ints | Floats
 ) -> None:
     """Add `sum(weights[r] * x[items[r]]) <= room[r] * x[holders[r]]` for each row r. They broadcast."""
-    items, entries = np.broadcast_arrays(np.atleast_2d(items), weights)
-    holders, rooms = (np.broadcast_to(side, len(items)) for side in (holders, room))
-    add_rows(highs, np.column_stack([items, holders]), np.column_stack([entries, -rooms]), upper=0)
+    columns, entries = np.broadcast_arrays(np.atleast_2d(items), weights)
+    holder, rooms = (np.broadcast_to(side, len(columns)) for side in (holders, room))
+    add_rows(highs, np.column_stack([columns, holder]), np.column_stack([entries, -rooms]), upper=0)
 
 
 class LocationModel:

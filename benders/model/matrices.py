@@ -51,8 +51,7 @@ def _road(instance: Instance, starts: Sequence[Place], ends: Sequence[Place]) ->
         narrowing = np.cos(np.radians(a[:, 1:])) * np.cos(np.radians(b[:, 1]))
         haversine = np.sin(np.radians(north) / 2) ** 2 + narrowing * np.sin(np.radians(east) / 2) ** 2
         line = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
-    line *= (instance.roads or Roads()).detour
-    return line
+    return np.asarray(line * (instance.roads or Roads()).detour, np.float64)
 
 
 def _rounded(values: NDArray[np.float64], roads: Roads) -> Rows:

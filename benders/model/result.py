@@ -130,7 +130,7 @@ class Result(Record):
     reason: str | None = _unless_none()
     plan: Plan | None = None
     iterations: list[Iteration] = Field(default_factory=list, repr=False)
-    certificate: Any = Field(None, exclude=True, repr=False)
+    certificate: Any = Field(default=None, exclude=True, repr=False)
 
     def to_frame(self) -> "pandas.DataFrame":
         """The plan as a data frame with a row for each client; empty if there is no plan. Needs pandas."""
@@ -147,7 +147,7 @@ class Result(Record):
             self.method and f"method {self.method}",
             None if self.seconds is None else f"{self.seconds:.2f} s",
         ]
-        return f"Result({', '.join([self.status, *filter(None, facts)])})"
+        return f"Result({', '.join([self.status, *(str(fact) for fact in facts if fact)])})"
 
     __str__ = __repr__
 

@@ -8,8 +8,8 @@ from benders.model.errors import VerificationError
 from benders.model.instance import Instance
 from benders.model.numbers import exact, show
 from benders.proof.certificate import Branch, Certificate, Leaf
-from benders.proof.facts import Facts
-from benders.proof.floors import can_gain_more
+from benders.proof.facts import Facts, Row
+from benders.proof.floors import Limit, can_gain_more, priced_bound
 
 MOST_DEPTH = 10_000
 
@@ -166,19 +166,30 @@ def _undercuts(
     if 0 in counts and not forced and value < leaf.floors[j]:
         return True
 
-    gains = {i: gain for i in region.free[j] if (gain := leaf.clients[i] - site.cost[i] * scale) > 0}
-    truck_price, all_gains = facts.truck_cost * scale - leaf.trucks, sum(gains.values())
-    rooms = [row.offset - sum(map(row.weights.__getitem__, forced)) for row in site.rows]
-    wanted = [sum(map(row.weights.__getitem__, gains)) for row in site.rows]
+    gainers = [i for i in region.free[j] if leaf.clients[i] > site.cost[i] * scale]
+    gains = [leaf.clients[i] - site.cost[i] * scale for i in gainers]
+    rows = [
+        Row([weights[i] for i in gainers], per_truck, offset - sum(weights[i] for i in forced))
+        for weights, per_truck, offset in site.rows
+    ]
+    # With `enough` trucks no set is limited by them, and more of them cost no less.
+    enough = max(
+        [
+            1,
+            counts.start,
+            *(-((offset - sum(weights)) // per_truck) for weights, per_truck, offset in rows[1:]),
+        ]
+    )
     prices: dict[int, int] = {}
-    for trucks in range(max(1, counts.start), counts.stop):
-        target = value + truck_price * trucks - leaf.floors[j]
-        if all_gains <= target:
-            break
-        left = [room + row.per_truck * trucks for row, room in zip(site.rows, rooms, strict=True)]
+
+    def limit(r: int, trucks: int) -> Limit:
+        return Limit(rows[r].weights, rows[r].offset + rows[r].per_truck * trucks, prices.get(r, 0))
+
+    for trucks in range(max(1, counts.start), min(counts.stop, enough + 1)):
+        target = value + (facts.truck_cost * scale - leaf.trucks) * trucks - leaf.floors[j]
         prices = hints.get((j, trucks), prices)
-        if can_gain_more(gains, site.rows, left, prices, target):
+        if priced_bound(gains, [limit(r, trucks) for r in prices])[0] <= target:
+            continue
+        if can_gain_more(gains, [limit(r, trucks) for r in range(len(rows))], target):
             return True
-        if all(weight <= room for weight, room in zip(wanted[1:], left[1:], strict=True)):
-            break  # Trucks limit no set any longer, and more of them cost no less.
     return False

@@ -1,93 +1,87 @@
 """The checker's own search: can a site's clients gain more than the certificate admits?"""
 
 from operator import sub
+from typing import NamedTuple
 
-from benders.proof.facts import Row
-
-CELLS = 64  # The first width of a table. It affects only the time that a check takes.
+CELLS = 128  # The first width of a table. It affects only the time that a check takes.
 
 
-def can_gain_more(
-    gains: dict[int, int], rows: list[Row], rooms: list[int], prices: dict[int, int], target: int
-) -> bool:
-    """Whether a set of these clients weighs at most `rooms[r]` in each row r and gains more than `target`.
+class Limit(NamedTuple):
+    """The clients that are taken weigh at most `room`. `price` is a hint, and any of 0 or more is sound."""
 
-    With any `prices` of 0 or more on the rows, a set that fits gains at most `ceiling`, less the size of
-    the net gain of each client that it takes at a loss or leaves out at a profit.
-    """
-    if min(rooms) < 0:
-        return False
-    net = dict(gains)
-    for r, price in prices.items():
-        weights = rows[r].weights
-        net = {i: value - price * weights[i] for i, value in net.items()}
-    ceiling = sum(price * rooms[r] for r, price in prices.items()) + sum(v for v in net.values() if v > 0)
-    margin = ceiling - target
-    if margin <= 0:
+    weights: list[int]
+    room: int
+    price: int
+
+
+def priced_bound(gains: list[int], limits: list[Limit]) -> tuple[int, list[int]]:
+    """The most that clients within the limits can gain at these prices, and each one's net gain."""
+    net = gains
+    for weights, _, price in limits:
+        if price:
+            net = [gain - price * weight for gain, weight in zip(net, weights, strict=True)]
+    return sum(price * room for _, room, price in limits) + sum([gain for gain in net if gain > 0]), net
+
+
+def can_gain_more(gains: list[int], limits: list[Limit], target: int) -> bool:
+    """Whether some of these clients keep within the limits and gain more than `target` together."""
+    bound, net = priced_bound(gains, limits)
+    if (margin := bound - target) <= 0:
         return False
 
     # To beat the target, a set takes each client whose net gain reaches the margin, and none that loses it.
-    taken = [i for i in net if net[i] >= margin]
-    rooms = [room - sum(row.weights[i] for i in taken) for row, room in zip(rows, rooms, strict=True)]
-    target -= sum(gains[i] for i in taken)
-    order = sorted((i for i in net if abs(net[i]) < margin), key=lambda i: -abs(net[i]))
-    if min(rooms) < 0:
+    taken = [i for i, gain in enumerate(net) if gain >= margin]
+    rest = sorted((i for i, gain in enumerate(net) if abs(gain) < margin), key=lambda i: -abs(net[i]))
+    limits = [
+        Limit([w[i] for i in rest], room - sum(w[i] for i in taken), price) for w, room, price in limits
+    ]
+    if any(limit.room < 0 for limit in limits):
         return False
-    cells = CELLS
-    while (answer := _search(order, gains, net, rows, rooms, prices, target, cells)) is None:
+    limits = [limit for limit in limits if limit.price or sum(limit.weights) > limit.room] or limits[:1]
+    target, cells = target - sum(gains[i] for i in taken), CELLS
+    while (
+        answer := _search([gains[i] for i in rest], [net[i] for i in rest], limits, target, cells)
+    ) is None:
         cells *= 8
     return answer
 
 
-def _search(
-    order: list[int],
-    gains: dict[int, int],
-    net: dict[int, int],
-    rows: list[Row],
-    rooms: list[int],
-    prices: dict[int, int],
-    target: int,
-    cells: int,
-) -> bool | None:
-    """Depth first over the clients in `order`. Gives up, with None, where wider tables would be quicker."""
-    # Two bounds on what the clients to come can add: each keeps one row as it is, and prices the others.
-    kept = {0, max(range(len(rows)), key=lambda r: (r > 0) * prices.get(r, 0) * rooms[r])}
-    tables = [
-        (r, prices.get(r, 0), *_table(order, net, rows[r], rooms[r], prices.get(r, 0), cells)) for r in kept
-    ]
-    may_widen = cells <= max(rooms[r] for r in kept) and cells < 10_000
-    weights = [[row.weights[i] for row in rows] for i in order]
+def _search(gains: list[int], net: list[int], limits: list[Limit], target: int, cells: int) -> bool | None:
+    """Depth first over the clients. Gives up, with None, where wider tables would be quicker."""
+    # Two bounds on what the clients to come can add: each keeps one limit as it is, and prices the others.
+    kept = sorted(range(len(limits)), key=lambda r: -limits[r].price * limits[r].room)[:2]
+    tables = [(r, limits[r].price, *_table(net, limits[r], cells)) for r in kept]
+    (one, one_price, one_table, one_shift), (two, two_price, two_table, two_shift) = tables[0], tables[-1]
+    steps = 16 * cells if cells <= max(limits[r].room for r in kept) and cells < 10_000 else -1
+    weights = list(zip(*(limit.weights for limit in limits), strict=True))
 
-    # An entry: the depth, the gain so far, that gain plus the price of all the room left, and that room.
-    stack, steps = [(0, 0, sum(price * rooms[r] for r, price in prices.items()), rooms)], 0
+    # An entry: the next client, the gain so far, that gain plus the price of the room left, and that room.
+    stack = [(0, 0, sum(price * room for _, room, price in limits), [limit.room for limit in limits])]
     while stack:
-        depth, gained, priced, left = stack.pop()
+        first, gained, priced, left = stack.pop()
         if gained > target:
             return True
-        steps += 1
-        if may_widen and steps > 8 * cells:
-            return None
-        if depth == len(order):
-            continue
-        for r, price, table, shift in tables:
-            if priced - price * left[r] + table[depth][left[r] >> shift] <= target:
+        one_cell, one_needs = left[one] >> one_shift, target - priced + one_price * left[one]
+        two_cell, two_needs = left[two] >> two_shift, target - priced + two_price * left[two]
+        for i in range(first, len(gains)):  # Each choice of the next client to take.
+            if one_table[i][one_cell] <= one_needs or two_table[i][two_cell] <= two_needs:
                 break
-        else:
-            stack.append((depth + 1, gained, priced, left))
-            after = list(map(sub, left, weights[depth]))
-            if min(after) >= 0:
-                stack.append((depth + 1, gained + gains[order[depth]], priced + net[order[depth]], after))
+            if min(after := list(map(sub, left, weights[i]))) >= 0:
+                stack.append((i + 1, gained + gains[i], priced + net[i], after))
+        if (steps := steps - 1) == 0:
+            return None
     return False
 
 
-def _table(
-    order: list[int], net: dict[int, int], row: Row, room: int, price: int, cells: int
-) -> tuple[list[list[int]], int]:
-    """`table[depth][room >> shift]` is no less than what `order[depth:]` adds within that room, unpriced."""
-    shift = (room // cells).bit_length()
-    table = [[0] * ((room >> shift) + 1)]
-    for i in reversed(order):
-        size, worth, last = row.weights[i] >> shift, net[i] + price * row.weights[i], table[-1]
-        with_client = [a if a > b + worth else b + worth for a, b in zip(last[size:], last, strict=False)]
-        table.append(last[:size] + with_client)
+def _table(net: list[int], limit: Limit, cells: int) -> tuple[list[list[int]], int]:
+    """`table[i][room >> shift]` is no less than what the clients from i on add within that room."""
+    shift = (limit.room // cells).bit_length()
+    table = [[0] * ((limit.room >> shift) + 1)]
+    for gain, weight in zip(reversed(net), reversed(limit.weights), strict=True):
+        size, worth, last = weight >> shift, gain + limit.price * weight, table[-1]
+        if worth > 0:
+            last = last[:size] + [
+                a if a > (c := b + worth) else c for a, b in zip(last[size:], last, strict=False)
+            ]
+        table.append(last)
     return table[::-1], shift

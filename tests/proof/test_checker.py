@@ -8,8 +8,7 @@ from typer.testing import CliRunner
 
 import benders
 from benders.cli.app import app
-from benders.proof.facts import Row
-from benders.proof.floors import can_gain_more
+from benders.proof.floors import Limit, can_gain_more
 from benders.proof.packing import fit_in, overloads_a_truck
 from tests.support import brute_force
 from tests.support.tiny import tiny_instance
@@ -197,14 +196,11 @@ def test_its_search_matches_brute_force_whatever_the_hints():
     rng = random.Random(7)
     for _ in range(400):
         size, top = rng.randint(0, 8), rng.choice([9, 900])
-        gains = {i: rng.randint(1, 3 * top) for i in range(size)}
-        rows = [Row([rng.randint(0, top) for _ in gains], 0, 0) for _ in range(rng.randint(1, 3))]
-        rooms = [rng.randint(0, 3 * top) for _ in rows]
-        prices = {r: rng.randint(0, 3) for r in range(len(rows)) if rng.random() < 0.6}
-        best = max(
-            sum(gains[i] for i in s)
-            for s in subsets(size)
-            if all(sum(row.weights[i] for i in s) <= room for row, room in zip(rows, rooms, strict=True))
-        )
-        assert can_gain_more(gains, rows, rooms, prices, best - 1)
-        assert not can_gain_more(gains, rows, rooms, prices, best)
+        gains = [rng.randint(1, 3 * top) for _ in range(size)]
+        limits = [
+            Limit([rng.randint(0, top) for _ in gains], rng.randint(0, 3 * top), rng.choice([0, 0, 1, 2, 3]))
+            for _ in range(rng.randint(1, 4))
+        ]
+        fitting = [s for s in subsets(size) if all(sum(w[i] for i in s) <= room for w, room, _ in limits)]
+        best = max(sum(gains[i] for i in s) for s in fitting)
+        assert can_gain_more(gains, limits, best - 1) and not can_gain_more(gains, limits, best)

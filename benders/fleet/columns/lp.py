@@ -32,7 +32,8 @@ class RestrictedMaster:
     def __init__(self, data: Arrays, typical_cost: float) -> None:
         self.data, self.served = data, np.empty(data.clients, np.int64)
         self.scale = 2.0 ** -max(0, math.ceil(math.log2(max(1, typical_cost) / LARGEST_COST)))
-        self.costs = Costs(data.opening * self.scale, data.truck_cost * self.scale, data.cost * self.scale)
+        opening, service = (np.asarray(cost * self.scale, np.float64) for cost in (data.opening, data.cost))
+        self.costs = Costs(opening, data.truck_cost * self.scale, service)
         self.highs = new_highs(
             presolve="off",
             threads=1,
@@ -60,9 +61,9 @@ class RestrictedMaster:
         size, count = self._write(self.columns), len(limit)
         cost, start = self._sparse.cost[: count - extra], self._sparse.start[: count - extra]
         row, entry = self._sparse.row[:size], self._sparse.entry[:size]
-        lower = np.concatenate([np.ones(clients), region.low[: sites + 2]])
+        lower = np.concatenate([np.ones(clients), region.low[: sites + 2]], dtype=np.float64)
         lower[clients:][lower[clients:] == 0] = -math.inf
-        upper = np.concatenate([np.ones(clients + sites), region.high[sites : sites + 2]])
+        upper = np.concatenate([np.ones(clients + sites), region.high[sites : sites + 2]], dtype=np.float64)
         status = self.highs.passModel(
             count,
             self.rows,

@@ -39,7 +39,7 @@ def best_subset(
     Most searches are short, and should not pay for wide tables. A long one starts again with wider ones.
     """
     widest = max(knapsack.room[0], knapsack.unit[min(1, len(prices) - 1)] * trucks)
-    cells, steps = np.int64(COARSE_CELLS), effort.steps
+    cells, steps = min(COARSE_CELLS, search.tables.shape[1]), effort.steps
     while True:
         final = cells > widest or 8 * cells * (len(knapsack.gain) + 1) > search.tables.shape[1]
         stage = Effort(steps if final else min(steps, 16 * cells), effort.tolerance)
