@@ -67,16 +67,16 @@ def optimise(tableau: Tableau, prices: Floats) -> None:
     rate, value, basic, other, _, scale = tableau
     rows, items = len(basic), len(other)
     for _pivots in range(3 * items + rows):
-        leaving, violation = -1, TINY
+        leaving, violation = rows, TINY
         for row in range(rows):
             excess = value[row] - 1 if value[row] > 1 and basic[row] < items else -value[row]
             if excess > violation:
                 leaving, violation = row, excess
-        if leaving < 0:
+        if leaving == rows:
             break
         direction = 1.0 if value[leaving] < 0 else -1.0
         entering = _entering(tableau, leaving, direction)
-        if entering < 0:
+        if entering == items:
             break
         _pivot(tableau, leaving, entering, direction)
     for row in range(rows):
@@ -89,17 +89,17 @@ def optimise(tableau: Tableau, prices: Floats) -> None:
 
 @lean_helper
 def _entering(tableau: Tableau, leaving: int, direction: float) -> int:
-    """The ratio test. An item that cannot mend the violation by itself flips to its other bound."""
+    """The ratio test; past the last variable if none can enter. An item that helps too little flips."""
     rate, value, basic, other, inward, _ = tableau
     rows, items = len(basic), len(other)
     while True:
-        best, best_loss, best_help = -1, 1.0, 0.0
+        best, best_loss, best_help = items, 1.0, 0.0
         for c in range(items):
             helps = rate[leaving, c] * direction * inward[c]
             if helps > TINY and abs(rate[rows, c]) * best_help < best_loss * helps:
                 best, best_loss, best_help = c, abs(rate[rows, c]), helps
         violation = -value[leaving] if direction > 0 else value[leaving] - 1
-        if best < 0 or other[best] >= items or best_help > violation - TINY:
+        if best == items or other[best] >= items or best_help > violation - TINY:
             return best
         for row in range(rows):
             value[row] += rate[row, best] * inward[best]

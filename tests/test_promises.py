@@ -1,0 +1,86 @@
+"""What a release has promised: its public names, arguments and flags, and that its files still open."""
+
+import dataclasses
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+import typer
+from pydantic import BaseModel
+
+import benders
+import benders.decomposition
+from benders.cli.app import app
+
+FIXTURES = Path(__file__).parent / "fixtures"
+VERSION_1 = FIXTURES / "version-1"
+PUBLIC = {
+    f"{m.__name__}.{name}": getattr(m, name) for m in (benders, benders.decomposition) for name in m.__all__
+}
+
+
+def parameters(function):
+    """Arguments by position, with their place, and by keyword. A plain default is a promise too."""
+    for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+        default = parameter.default
+        plain = default is None or isinstance(default, int | float | str)
+        position = f"{place}:" if parameter.kind is parameter.POSITIONAL_OR_KEYWORD else ""
+        yield f"{position}{parameter.name}" + (f"={default!r}" if plain else "")
+
+
+def members(cls):
+    ours = [base for base in cls.__mro__ if base.__module__.startswith("benders")]
+    return {name: value for base in reversed(ours) for name, value in vars(base).items() if name[0] != "_"}
+
+
+def surface():
+    for name, value in PUBLIC.items():
+        yield name
+        if inspect.isfunction(value):
+            yield from (f"{name}({parameter})" for parameter in parameters(value))
+        elif inspect.isclass(value):
+            if issubclass(value, BaseModel):
+                yield from (f"{name}.{field}" for field in value.model_fields)
+            elif not issubclass(value, Exception):
+                yield from (f"{name}({parameter})" for parameter in parameters(value))
+            if dataclasses.is_dataclass(value):
+                yield from (f"{name}.{field.name}" for field in dataclasses.fields(value))
+            for member in (member for member in members(value) if not member.startswith("model_")):
+                yield f"{name}.{member}"
+                if inspect.isroutine(method := getattr(value, member)):
+                    yield from (f"{name}.{member}({parameter})" for parameter in parameters(method))
+    for command, details in typer.main.get_command(app).commands.items():
+        for parameter in details.params:
+            yield from (f"benders {command} {flag}" for flag in [*parameter.opts, *parameter.secondary_opts])
+
+
+def test_the_public_surface_is_the_one_that_is_pinned():
+    pinned, current = set((FIXTURES / "surface.txt").read_text().splitlines()), set(surface())
+    assert not pinned - current, "a promise is broken"
+    assert not current - pinned, "add these to surface.txt, if they are to be promised"
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_every_public_name_is_documented(name):
+    value = PUBLIC[name]
+    assert value.__doc__
+    for member, definition in members(value).items() if inspect.isclass(value) else ():
+        if isinstance(definition, property | classmethod) or inspect.isfunction(definition):
+            assert definition.__doc__, member
+
+
+def test_files_of_version_1_open_whole():
+    instance = benders.read(VERSION_1 / "instance.json")
+    result = benders.Result.model_validate_json((VERSION_1 / "result.json").read_text())
+    certificate = benders.Certificate.model_validate_json((VERSION_1 / "certificate.json").read_text())
+    for name, model in (("instance", instance), ("result", result), ("certificate", certificate)):
+        assert json.loads(model.model_dump_json()) == json.loads((VERSION_1 / f"{name}.json").read_text())
+    assert benders.verify(instance, result, certificate) == benders.Verification(cost=2863, bound=2863)
+
+
+def test_a_batch_file_of_version_1_opens_whole():
+    lines = (VERSION_1 / "batch.jsonl").read_text().splitlines()
+    results = benders.read_batch(VERSION_1 / "batch.jsonl")
+    assert [json.loads(result.model_dump_json()) for result in results] == list(map(json.loads, lines))
+    assert [result.objective for result in results] == [2863, 1943]
