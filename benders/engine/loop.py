@@ -54,6 +54,7 @@ class Budget:
     halt: NDArray[Any] = field(repr=False)
 
     def stopped(self) -> bool:
+        """Whether the run has hit a limit, so that the subproblem should return what it has."""
         # In another process `halt` is only a copy, and the deadline has to do.
         return bool(self.halt[0]) or time.monotonic() >= self.deadline
 

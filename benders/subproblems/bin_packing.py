@@ -26,6 +26,7 @@ class Packing:
 
     @property
     def optimal(self) -> bool:
+        """Whether no packing has fewer trucks."""
         return len(self.trucks) == self.bound
 
 
