@@ -12,8 +12,8 @@ from benders.model.solution import Solution, from_groups
 from benders.subproblems.bin_packing import first_fit_decreasing
 
 # A search takes so many steps a client, and a tenth more for each node since the last one.
-STEPS_A_CLIENT = 100
-SPACING = 0.3  # The tree grows by this share between two searches.
+STEPS_A_CLIENT = 60
+SPACING = 0.8  # The tree grows by this share between two searches.
 
 
 class PlanFinder:

@@ -13,7 +13,7 @@ from benders.fleet.columns.packed import BITS, SITE, TRUCKS, Costs
 from benders.fleet.columns.region import Region
 from benders.fleet.columns.row_prices import Knapsack, Tableau, optimise, take_everything
 from benders.fleet.columns.rules import Rules
-from benders.fleet.columns.subset_search import COARSE_CELLS, Effort, Search, best_subset, net_gain
+from benders.fleet.columns.subset_search import COARSE_CELLS, Effort, Search, best_subset, net_gains
 from benders.model.arrays import Flags, Floats, Ints
 
 COLUMNS_A_SITE = 3  # From one round of pricing.
@@ -89,11 +89,15 @@ def price(
         best, rows = priced.floor[site], len(knapsack.room)
 
         # The LP bounds each count of trucks. The bound is convex: once it rises past `best`, it stays.
+        relief, net = 0.0, search.numbers[0]
         for least in range(most, fewest - 1, -1):
-            optimise(tableau, prices[least])
-            bounds[least], relief = _lp_bound(
-                knapsack, least, prices[least, :rows], base + truck * least, with_client
-            )
+            if optimise(tableau, prices[least]) or least == most or len(with_client):
+                cost = base + truck * least
+                bounds[least], relief = _lp_bound(
+                    knapsack, least, prices[least, :rows], cost, net, with_client
+                )
+            else:
+                bounds[least] = bounds[least + 1] - truck + relief
             if bounds[least] >= best and relief >= truck:
                 break
 
@@ -156,18 +160,19 @@ def site_knapsack(
 
 @lean_helper
 def _lp_bound(
-    knapsack: Knapsack, trucks: int, prices: Floats, cost: float, with_client: Floats
+    knapsack: Knapsack, trucks: int, prices: Floats, cost: float, net: Floats, with_client: Floats
 ) -> tuple[float, float]:
     """The least value that these row prices allow, and what one more truck is worth at them."""
     bound, relief = cost, 0.0
     for row in range(len(prices)):
         bound -= prices[row] * (knapsack.room[row] + trucks * knapsack.unit[row])
         relief += prices[row] * knapsack.unit[row]
+    net_gains(knapsack, prices, net)
     for item in range(len(knapsack.gain)):
-        bound -= max(0.0, net_gain(knapsack, prices, item))
+        bound -= max(0.0, net[item])
     for item in range(len(knapsack.gain) if len(with_client) else 0):
         client = knapsack.client[item]
-        with_client[client] = min(with_client[client], bound + max(0.0, -net_gain(knapsack, prices, item)))
+        with_client[client] = min(with_client[client], bound + max(0.0, -net[item]))
     return bound, relief
 
 

@@ -14,10 +14,10 @@ from benders.model.solution import Solution
 
 QUICK_STEPS = 8000  # Of one search, before pricing settles for the columns that it has.
 # How far a client's multiplier, and any other, may move at first, in the mean cost of a client.
-CLIENT_WIDTH, OTHER_WIDTH = 0.15, 5.0
+CLIENT_WIDTH, OTHER_WIDTH = 0.25, 10.0
 WIDENING = 3.0
 # Columns in the LP, for each of its rows: at most, after trimming, and handed to the children.
-MOST_COLUMNS, TRIMMED_COLUMNS, INHERITED_COLUMNS = 5, 3, 2
+MOST_COLUMNS, TRIMMED_COLUMNS, INHERITED_COLUMNS = 5, 3, 3
 
 
 class Relaxation:

@@ -62,11 +62,15 @@ def take_everything(knapsack: Knapsack, trucks: int, space: Tableau) -> Tableau:
 
 
 @lean_helper
-def optimise(tableau: Tableau, prices: Floats) -> None:
-    """Run the dual simplex method, write each row's price, and leave the dictionary with one truck fewer."""
+def optimise(tableau: Tableau, prices: Floats) -> bool:
+    """Run the dual simplex method, write each row's price, and leave the dictionary with one truck fewer.
+
+    Returns whether it pivoted. If not, the prices are those of the call before.
+    """
     rate, value, basic, other, _, scale = tableau
     rows, items = len(basic), len(other)
-    for _pivots in range(3 * items + rows):
+    pivots = 0
+    while pivots < 3 * items + rows:
         leaving, violation = rows, TINY
         for row in range(rows):
             excess = value[row] - 1 if value[row] > 1 and basic[row] < items else -value[row]
@@ -79,12 +83,14 @@ def optimise(tableau: Tableau, prices: Floats) -> None:
         if entering == items:
             break
         _pivot(tableau, leaving, entering, direction)
+        pivots += 1
     for row in range(rows):
         prices[row] = 0
         value[row] -= rate[row, items]
     for c in range(items):
         if other[c] >= items and rate[rows, c] < 0:
             prices[other[c] - items] = -rate[rows, c] * scale[other[c] - items]
+    return pivots > 0
 
 
 @lean_helper

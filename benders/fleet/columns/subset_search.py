@@ -63,8 +63,8 @@ def _search(
     for row in range(rows):
         slack[0, row] = knapsack.room[row] + trucks * knapsack.unit[row]
         ceiling += prices[row] * slack[0, row]
+    net_gains(knapsack, prices, net)
     for item in range(items):
-        net[item] = net_gain(knapsack, prices, item)
         ceiling += max(0.0, net[item])
 
     # So items with a large net gain or loss are settled. The others are searched, the surest first.
@@ -141,12 +141,13 @@ def _search(
 
 
 @lean_helper
-def net_gain(knapsack: Knapsack, prices: Floats, item: int) -> float:
-    """An item's gain after it has paid for what it uses of each row."""
-    net: float = knapsack.gain[item]
+def net_gains(knapsack: Knapsack, prices: Floats, net: Floats) -> None:
+    """Write each item's gain after it has paid for what it uses of each row. Few rows have a price."""
+    for item in range(len(knapsack.gain)):
+        net[item] = knapsack.gain[item]
     for row in range(len(prices)):
-        net -= prices[row] * knapsack.weight[item, row]
-    return net
+        for item in range(len(knapsack.gain) if prices[row] else 0):
+            net[item] -= prices[row] * knapsack.weight[item, row]
 
 
 @lean_helper
