@@ -63,11 +63,6 @@ def recipe_cases() -> list[Case]:
     return cases_of(THE_300)
 
 
-def table_2_cases() -> list[Case]:
-    """The 19 larger instances on which both papers try the tabu search."""
-    return cases_of(TABLE_2)
-
-
 def stratified(each: int, sizes: list[tuple[int, int]] = SIZES) -> list[Recipe]:
     """So many instances of each size and correlation. The trucks take turns, and the bases are drawn."""
     rng, labels, sample = random.Random(0), list(TRUCKS), []

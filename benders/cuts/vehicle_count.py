@@ -1,6 +1,5 @@
 """The vehicle-count cut, in the style of Hooker's makespan cut."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 
@@ -20,7 +19,3 @@ class VehicleCountCut:
     @property
     def slack(self) -> int:
         return len(self.clients) - self.trucks
-
-    def claim(self, served: Collection[int]) -> int:
-        """The trucks that the cut demands of the site when it serves these clients."""
-        return sum(client in served for client in self.clients) - self.slack

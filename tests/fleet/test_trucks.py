@@ -18,6 +18,11 @@ def budget(effort=10.0):
     return Budget(effort, math.inf, np.zeros(1, bool))
 
 
+def demanded(cut, served):
+    """The trucks that a cut's row demands of a site that serves these clients."""
+    return len(set(cut.clients) & set(served)) - cut.slack
+
+
 def two_sites(trips, truck_range, **first_site):
     return benders.Instance(
         sites=[
@@ -40,9 +45,9 @@ def test_a_cut_refutes_its_claim_and_removes_no_feasible_plan(as_published):
         assert not check(SiteClaim(0, tuple(range(7)), needed), budget()).cuts
         for cut in check(SiteClaim(0, tuple(range(7)), needed - 1), budget()).cuts:
             cuts += 1
-            assert cut.claim(range(7)) == needed
+            assert demanded(cut, range(7)) == needed
             for served in (subset for size in range(7) for subset in combinations(range(7), size)):
-                assert cut.claim(served) <= fewest_trucks([trips[i] for i in served], 20)
+                assert demanded(cut, served) <= fewest_trucks([trips[i] for i in served], 20)
     assert cuts == 40
 
 
