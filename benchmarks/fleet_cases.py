@@ -79,7 +79,7 @@ COMPARED = stratified(1)  # The sample on which the slow methods run.
 
 
 def comparison_limit(setup: Setup) -> float:
-    return 20 if setup.full else 1
+    return 40 if setup.full else 1
 
 
 def surveyed(setup: Setup) -> list[Recipe]:

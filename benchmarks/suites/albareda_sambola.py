@@ -43,7 +43,7 @@ def _samples(setup: Setup) -> tuple[list[Recipe], list[Recipe], list[Recipe]]:
 def jobs(setup: Setup) -> list[Job]:
     small, large, linear = map(cases_of, _samples(setup))
     listed = [default_job(case, setup) for case in [*small, *large, *linear]]
-    for cases, limit in ((small, 8 if setup.full else 2), (large, 5 if setup.full else 2)):
+    for cases, limit in ((small, 20 if setup.full else 2), (large, 10 if setup.full else 2)):
         for case in cases:
             listed += [
                 Job(case, "P", limit, action=relaxation.solve_p),

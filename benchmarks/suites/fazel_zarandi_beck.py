@@ -12,6 +12,7 @@ from benchmarks.fleet_cases import (
     optimum_of,
     size_name,
     source,
+    stratified,
     tabu_job,
 )
 from benchmarks.jobs import Case, Job, Setup
@@ -41,13 +42,18 @@ FIRST_PLAN = {"method": "paper", "gap": 1}  # Any plan is within this gap, so th
 
 
 def jobs(setup: Setup) -> list[Job]:
-    sample, larger = cases_of(COMPARED), cases_of(_larger(setup))
+    sample, larger = cases_of(_sample(setup)), cases_of(_larger(setup))
     return [
         *(default_job(case, setup) for case in [*sample, *larger]),
         *(Job(case, method, comparison_limit(setup)) for method in ("ip", "paper") for case in sample),
         *(Job(case, "paper-first", 5 if setup.full else 1, FIRST_PLAN) for case in larger),
         *(tabu_job(case, setup) for case in larger),
     ]
+
+
+def _sample(setup: Setup) -> list[Recipe]:
+    """The instances of table 1. Most are of the smallest size, the only one where the slow methods finish."""
+    return list(dict.fromkeys([*COMPARED, *(stratified(4, SIZES[:1]) if setup.full else ())]))
 
 
 def _larger(setup: Setup) -> list[Recipe]:
@@ -57,8 +63,8 @@ def _larger(setup: Setup) -> list[Recipe]:
 def write(page: Page, runs: Runs, setup: Setup) -> None:
     page.title(
         "Fazel-Zarandi and Beck's tables",
-        f"Table 1 is on {len(COMPARED)} of the 300 instances, one of each size and correlation, "
-        f"and table 2 on {len(_larger(setup))} of its 19. {source()}",
+        f"Table 1 is on {len(_sample(setup))} of the 300 instances: one of each larger size and correlation, "
+        f"and the rest at 20×10. Table 2 is on {len(_larger(setup))} of its 19. {source()}",
     )
     page.text(
         "The published figures are from *Solving a Location-Allocation Problem with Logic-Based Benders' "
@@ -80,7 +86,7 @@ def write(page: Page, runs: Runs, setup: Setup) -> None:
         [
             [correlation, size, *_row_1(runs, cases, PUBLISHED_1[correlation, size])]
             for correlation in CORRELATIONS
-            for size, cases in _by_size([r for r in COMPARED if r.correlation == correlation]).items()
+            for size, cases in _by_size([r for r in _sample(setup) if r.correlation == correlation]).items()
         ],
     )
     _figure_4(page, runs)

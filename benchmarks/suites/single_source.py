@@ -10,8 +10,7 @@ from benchmarks.pages import Page, Target, number, percent, seconds
 from benchmarks.records import Record, Runs, excess, mean, paired, speed_up
 from benders.generators import generate
 
-QUICK_LIMIT, YANG_LIMIT, IP_LIMIT = 2, 20, 10
-IP_STEP = 3  # The direct IP runs on one `diaz` instance in so many.
+QUICK_LIMIT, YANG_LIMIT, IP_LIMIT = 2, 60, 15
 # The paper's size classes, by their first and last instance.
 CLASSES = {"20×10": (1, 6), "30×15": (7, 17), "40×20": (18, 25), "50×20": (26, 33)}
 
@@ -60,7 +59,7 @@ def jobs(setup: Setup) -> list[Job]:
         ("auto", 120, sets["holmberg"] + sets["maps"]),
         ("auto", YANG_LIMIT, sets["yang"]),
         ("auto", 120, sets["diaz"]),
-        ("ip", IP_LIMIT, sets["diaz"][::IP_STEP] + sets["holmberg"] + sets["maps"]),
+        ("ip", IP_LIMIT, sets["diaz"] + sets["holmberg"] + sets["maps"]),
     ]
     exact = [
         Job(case, method, limit if setup.full else QUICK_LIMIT)
@@ -88,7 +87,7 @@ def write(page: Page, runs: Runs, setup: Setup) -> None:
     counts = ", ".join(f"{len(cases)} `{name}`" for name, cases in sets.items() if cases)
     seeds = ", ".join(f"{h.seeds if setup.full else 1} of `{name}`" for name, h in HEURISTICS.items())
     sampling = f"{counts} instances. Runs: 1 of each exact method, and {seeds} (the paper has 25)."
-    sampling += f" The direct IP runs on one `diaz` instance in {IP_STEP}, and not on `yang`."
+    sampling += " The direct IP does not run on `yang`."
     page.title("Single-source location", sampling=sampling)
     page.targets(
         [
