@@ -16,10 +16,8 @@ SPARE_CAPACITY = 1.03  # With this much over the demand, the clients nearly alwa
 def solve(data: Arrays, run: Run[Solution]) -> None:
     run.method = "benders"
     network = network_of(data)
-    arrivals = np.minimum(network.between.min(axis=0), network.leave.min(axis=0)) + network.service.min(
-        axis=0
-    )
-    run.raise_bound(float(arrivals.sum() + data.opening[data.required].sum()))
+    arrival = np.vstack([network.between, network.leave]).min(axis=0)  # The cheapest leg to each client.
+    run.raise_bound(float((arrival + network.service.min(axis=0)).sum() + data.opening[data.required].sum()))
     search = Search(data, network, run.seed, run.halt)
     if not run.closed and (sites := _roomy_sites(data, network)):
         run.offer(plan_of(data, search(sites, {}, FIRST_ROUNDS)))

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from benders.engine.highs import new_highs, require, solve_mip
+from benders.engine.highs import require, solve_mip
 from benders.engine.run import Run
 from benders.model.arrays import Arrays
 from benders.model.solution import Solution
-from benders.routing.master import LARGEST_COST, SOLVER_ERROR, add_cover, add_sites
 from benders.routing.network import Network
+from benders.routing.site_model import SiteModel
 from benders.subproblems.tour import shortest_tour
 
 TOUR_EFFORT = 10.0  # After this, CP-SAT's bound on the tour stands in for its cost.
@@ -21,12 +21,11 @@ def knapsack_bound(data: Arrays, network: Network, run: Run[Solution], *, streng
     Only a site that has a route pays for a last leg, which is priced in its own direction. `strengthened`
     counts only the capacity that the clients' demands can fill.
     """
-    highs, scale = new_highs(), max(1.0, data.ceiling / LARGEST_COST)
-    working = add_sites(highs, data, integer=True, scale=scale)
-    last_leg = np.minimum(network.back.min(axis=1), data.ceiling + 1) / scale
-    require(highs.changeColsCost(len(working), working.astype(np.int32), last_leg), "the costs")
-    add_cover(highs, working, network.capacity if strengthened else data.capacity, int(data.demand.sum()))
-    return max(0.0, run.rounded((solve_mip(highs, run).bound - SOLVER_ERROR) * scale))
+    model = SiteModel(data, integer=True)
+    last_leg = np.minimum(network.back.min(axis=1), model.ceiling + 1) / model.scale
+    require(model.highs.changeColsCost(data.sites, model.working.astype(np.int32), last_leg), "the costs")
+    model.cover(network.capacity if strengthened else data.capacity, int(data.demand.sum()))
+    return max(0.0, run.rounded(model.proven(solve_mip(model.highs, run).bound)))
 
 
 def tour_bound(network: Network, run: Run[Solution]) -> float:

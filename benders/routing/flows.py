@@ -11,15 +11,16 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
-from benders.engine.highs import add_columns, add_rows, new_highs, require, set_options
+from benders.engine.highs import add_columns, add_rows, require, set_options
 from benders.engine.run import Run
 from benders.model.arrays import Arrays, Floats
 from benders.model.errors import InputError
 from benders.model.solution import Solution
-from benders.routing.master import LARGEST_COST, SOLVER_ERROR, add_cover, add_sites
 from benders.routing.network import Network, largest_sum
+from benders.routing.site_model import SiteModel
 
 MOST_LEGS = 2_000_000
+LARGEST_LOAD = 1e6  # Capacities are scaled down to this for HiGHS.
 VIOLATION = 1e-3  # A row is added once it is broken by this much.
 
 
@@ -39,7 +40,7 @@ def least_capacity(data: Arrays) -> int:
     return demand if total < demand else total - largest_sum(capacities, total - demand)
 
 
-class FlowModel:
+class FlowModel(SiteModel):
     """`leg[site, start, end]` is a column, or -1. The places are the clients and, last, the site itself."""
 
     def __init__(self, data: Arrays, network: Network, run: Run[Solution]) -> None:
@@ -49,10 +50,9 @@ class FlowModel:
                 f"the methods ip, rounding and tabu need a variable for each site and leg, here {size:,}; "
                 f"the limit is {MOST_LEGS:,}. Use auto or benders"
             )
-        self.data, self.run, self.highs = data, run, new_highs()
-        self.scale = max(1.0, data.ceiling / LARGEST_COST)
+        super().__init__(data, integer=False)
+        self.data, self.run = data, run
         self.known_sets: set[frozenset[int]] = set()
-        self.working = add_sites(self.highs, data, integer=False, scale=self.scale)
 
         cost = np.full((sites, clients + 1, clients + 1), math.inf)
         cost[:, :-1, :-1] = np.where(data.allowed[:, :, None], network.between, math.inf)
@@ -70,11 +70,11 @@ class FlowModel:
             )
             add_rows(self.highs, [*leg[-1], working], [1] * (clients + 1) + [-1], lower=0, upper=0)  # (2.5)
             loads = np.append(np.repeat(data.demand, clients + 1), -data.capacity[site])
-            unit = max(1.0, data.capacity[site] / 1e6)
+            unit = max(1.0, data.capacity[site] / LARGEST_LOAD)
             add_rows(self.highs, np.append(leg[:-1], working), loads / unit, upper=0)  # (2.6)
         arrivals = self.leg.transpose(2, 0, 1)[:-1].reshape(clients, -1)
         add_rows(self.highs, arrivals, 1, lower=1, upper=1)  # (2.7)
-        add_cover(self.highs, self.working, data.capacity, least_capacity(data))  # (2.11)
+        self.cover(data.capacity, least_capacity(data))  # (2.11)
 
     def flows(self, values: Floats) -> Floats:
         """[site, start, end]"""
@@ -83,7 +83,7 @@ class FlowModel:
     def relax(self) -> Relaxation | None:
         """Solve RLR1, adding rows as they are broken, and raise the run's bound. None if it is infeasible."""
         while (values := self._solve_lp()) is not None:
-            bound = (self.highs.getInfo().objective_function_value - SOLVER_ERROR) * self.scale
+            bound = self.proven(self.highs.getInfo().objective_function_value)
             self.run.raise_bound(bound)
             flows, working = self.flows(values), values[self.working]
             site, start, end = np.nonzero(flows > working[:, None, None] + VIOLATION)

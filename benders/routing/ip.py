@@ -7,7 +7,6 @@ from benders.engine.run import Run
 from benders.model.arrays import Arrays, Floats
 from benders.model.solution import Solution
 from benders.routing.flows import FlowModel
-from benders.routing.master import SOLVER_ERROR
 from benders.routing.network import Routes, network_of, plan_of
 
 
@@ -25,13 +24,13 @@ def solve(data: Arrays, run: Run[Solution]) -> None:
         run.offer(plan_of(data, _routes(seen[-1])))
 
     def raise_bound(bound: float) -> None:
-        run.raise_bound((bound - SOLVER_ERROR) * model.scale)
+        run.raise_bound(model.proven(bound))
 
     while not run.closed:
         run.check()
         seen.clear()
         cost = run.cost
-        cutoff = (cost - 1) / model.scale + SOLVER_ERROR
+        cutoff = model.cutoff(float(cost))
         outcome = solve_mip(highs, run, cutoff=cutoff, on_solution=take, on_bound=raise_bound)
         if outcome.values is not None:
             take(outcome.values)

@@ -6,19 +6,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-import highspy
 import numpy as np
 
-from benders.engine.highs import add_columns, add_rows, new_highs, solve_mip
+from benders.engine.highs import add_columns, add_rows, solve_mip
 from benders.engine.loop import Proposal
 from benders.engine.run import Run, Stopped
-from benders.model.arrays import Arrays, Ints
+from benders.model.arrays import Arrays
 from benders.model.solution import Solution
 from benders.routing.forest import TravelCut
 from benders.routing.network import Network, Sites, routes_of
+from benders.routing.site_model import LARGEST_COST, SiteModel
 
-LARGEST_COST = 1e7  # Costs are scaled down to this for HiGHS,
-SOLVER_ERROR = 1e-3  # and its bound is then believed to this much.
+STEEPEST_CUT = 100 * LARGEST_COST  # HiGHS is not safe with a larger weight.
 QUICK_CHECKS = 4  # A set that has been checked so often waits for the others,
 PATIENCE = 16  # but for one proposal in so many.
 
@@ -34,25 +33,7 @@ class SetCut:
 Cut = TravelCut | SetCut
 
 
-def add_sites(highs: highspy.Highs, data: Arrays, *, integer: bool, scale: float = 1) -> Ints:
-    """Add the open sites with their costs and rules. Returns the variables for "the site has a route"."""
-    opened = add_columns(highs, data.opening / scale, ~data.closed, integer=integer)
-    working = add_columns(highs, np.zeros(data.sites), data.allowed.any(axis=1), integer=integer)
-    add_rows(highs, np.column_stack([opened, working]), [1, -1], lower=0)
-    add_rows(highs, opened, data.required, lower=int(data.required.sum()))
-    add_rows(highs, opened, 1, lower=data.min_sites)
-    add_rows(highs, opened, 1, upper=data.max_sites)
-    return working
-
-
-def add_cover(highs: highspy.Highs, working: Ints, capacity: Ints, demand: int) -> None:
-    """The working sites can hold `demand`, and there is at least one."""
-    add_rows(highs, working, 1, lower=1)
-    if demand:  # In shares of the demand, rounded up so that HiGHS drops none as too small.
-        add_rows(highs, working, np.where(capacity, np.maximum(capacity / demand, 1e-7), 0), lower=1)
-
-
-class SiteMaster:
+class SiteMaster(SiteModel):
     """Proposes the set of working sites with the lowest bound.
 
     A MIP holds the sets that were never proposed. Each one that was is cut off there, and has its bound in
@@ -60,11 +41,12 @@ class SiteMaster:
     """
 
     def __init__(self, data: Arrays, network: Network, run: Run[Solution]) -> None:
-        self.run, self.scale = run, max(1.0, data.ceiling / LARGEST_COST)
-        self.highs = new_highs(mip_heuristic_effort=0.0, mip_heuristic_run_feasibility_jump=False)
-        self.working = add_sites(self.highs, data, integer=True, scale=self.scale)
+        super().__init__(
+            data, integer=True, mip_heuristic_effort=0.0, mip_heuristic_run_feasibility_jump=False
+        )
+        self.run = run
         self.travel = add_columns(self.highs, [1.0], math.inf, integer=False)
-        add_cover(self.highs, self.working, network.capacity, int(data.demand.sum()))
+        self.cover(network.capacity, int(data.demand.sum()))
         add_rows(self.highs, self.working, 1, upper=data.clients)
         add_rows(self.highs, self.working, np.unique(data.allowed.T, axis=0), lower=1)
         self.bounds: dict[Sites, float] = {}
@@ -100,9 +82,7 @@ class SiteMaster:
         for cut in cuts:
             if isinstance(cut, SetCut):
                 self.bounds[cut.sites] = max(self.bounds[cut.sites], self.run.rounded(cut.bound))
-            elif (
-                np.abs(cut.slopes).max() <= 100 * LARGEST_COST * self.scale
-            ):  # Else HiGHS is not safe with it.
+            elif np.abs(cut.slopes).max() <= STEEPEST_CUT * self.scale:
                 weights = [1, *(-cut.slopes / self.scale)]
                 add_rows(self.highs, [*self.travel, *self.working], weights, lower=cut.constant / self.scale)
                 self.next_set = None
@@ -110,7 +90,7 @@ class SiteMaster:
 
     def _solve(self) -> None:
         outcome = solve_mip(self.highs, self.run)
-        self.next_bound = max(self.next_bound, self.run.rounded((outcome.bound - SOLVER_ERROR) * self.scale))
+        self.next_bound = max(self.next_bound, self.run.rounded(self.proven(outcome.bound)))
         if not outcome.finished:
             self.run.raise_bound(min([self.next_bound, *self.bounds.values()]))
             raise Stopped

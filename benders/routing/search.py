@@ -25,13 +25,16 @@ from benders.routing.stops import (
 
 NEIGHBOURS = 40
 MOST_STRINGS, LONGEST_STRING = 3, 10
+OTHER_ROUTE = 0.8  # How often a neighbour on the route of the last string is passed over.
 BLINK = 0.03  # How often a route is passed over when a client goes back.
 THOROUGH = 200  # Rounds a client, from which on a search starts at full heat.
 COLD = 0.02  # The last temperature, in typical legs.
 PRICE_RISE, PRICE_FALL = 1.01, 0.99
 
 
-class Schedule(NamedTuple):
+class Cooling(NamedTuple):
+    """The temperature falls from `hot` to `cold`. The price of a unit of overload starts as given."""
+
     rounds: int
     hot: float
     cold: float
@@ -64,7 +67,7 @@ class Search:
         kept = [start.get(site, []) for site in sites]
         unplaced = np.setdiff1d(np.arange(clients), [client for route in kept for client in route])
         unplaced = unplaced[np.argsort(-network.demand[unplaced], kind="stable")]
-        schedule = Schedule(
+        cooling = Cooling(
             rounds=rounds,
             hot=self.leg * min(1.0, max(2 * COLD, rounds / (THOROUGH * clients))),
             cold=self.leg * COLD,
@@ -75,23 +78,23 @@ class Search:
         current, trial, best = (stops_of(network, kept) for _ in range(3))
         home, removed = np.empty(clients, np.int64), np.empty(MOST_STRINGS * LONGEST_STRING, np.int64)
         workspace = Workspace(current, trial, best, home, removed)
-        cost = _anneal(network, self.neighbours, schedule, unplaced, workspace, self.halt)
+        cost = _anneal(network, self.neighbours, cooling, unplaced, workspace, self.halt)
         return dict(zip(sites, best.lists(), strict=True)) if cost < self.forbidden_price else None
 
 
 @lean_kernel
 def _anneal(
-    network: Network, neighbours: Ints, schedule: Schedule, unplaced: Ints, workspace: Workspace, halt: Flags
+    network: Network, neighbours: Ints, cooling: Cooling, unplaced: Ints, workspace: Workspace, halt: Flags
 ) -> float:
     """Leave the cheapest routes within the capacities in `best`, and return their cost."""
-    np.random.seed(schedule.seed)
+    np.random.seed(cooling.seed)
     current, trial, best, home, removed = workspace
-    price, temperature = schedule.overload_price, schedule.hot
-    cooling = (schedule.cold / schedule.hot) ** (1 / schedule.rounds)
+    price, temperature = cooling.overload_price, cooling.hot
+    decay = (cooling.cold / cooling.hot) ** (1 / cooling.rounds)
     current_cost, current_overload, best_cost = math.inf, 0, math.inf
-    for step in range(schedule.rounds):
+    for step in range(cooling.rounds):
         if step == 0:
-            _recreate(network, trial, unplaced, schedule.highest_price)
+            _recreate(network, trial, unplaced, cooling.highest_price)
         else:
             copy_stops(current, trial)
             count = _ruin(network, neighbours, trial, home, removed)
@@ -106,8 +109,8 @@ def _anneal(
             current, trial = trial, current
             current_cost, current_overload = cost, overload
         price *= PRICE_RISE if current_overload else PRICE_FALL
-        price = min(max(price, schedule.overload_price / 100), schedule.highest_price)
-        temperature *= cooling
+        price = min(max(price, cooling.overload_price / 100), cooling.highest_price)
+        temperature *= decay
         if halt[0]:
             break
     return best_cost
@@ -122,7 +125,7 @@ def _ruin(network: Network, neighbours: Ints, stops: Stops, home: Ints, removed:
     count, strings, last_route = 0, 1 + _below(MOST_STRINGS), -1
     for client in neighbours[_below(len(home))]:
         route = home[client]
-        if route < 0 or (route == last_route and np.random.random() < 0.8):
+        if route < 0 or (route == last_route and np.random.random() < OTHER_ROUTE):
             continue
         length = 1 + _below(min(LONGEST_STRING, stops.length[route]))
         position = 0

@@ -21,16 +21,19 @@ from benders.routing.master import Cut, SetCut
 from benders.routing.network import Network, Routes, Sites, opened_with, routes_of
 from benders.routing.partition import cheapest_partition
 from benders.routing.search import Search
+from benders.routing.stops import stops_of, totals
 from benders.routing.walks import COARSE, FINE, MOST_CLIENTS, WalkBound
 from benders.subproblems.tour import cheapest_routes
 
 Finding = Verdict[Routes | None, Cut]
 
-SEARCH_ROUNDS = 100  # For each client, in a set's first search.
+SEARCH_ROUNDS, MOST_ROUNDS = 100, 10_000  # In a set's first search: for each client, and in all.
 COARSE_STEPS, FINE_STEPS, LATER_STEPS = 40, 10, 40  # Of the ascent to the walk bound.
+RESUMED_STEP = 0.2  # The first step of an ascent that is taken up again, in typical legs.
 FIRST_PATHS, MOST_PATHS = 2**16, 2**22  # The most take 200 MB.
 STEPS_A_PATH = 200  # What the partition may spend, for each path that a listing may.
-FIRST_MARGIN, WIDER = 0.005, 1.4
+FIRST_MARGIN, WIDER = 0.005, 1.4  # A listing's margin, as a share of the walk bound, and how it grows.
+LAST_STRETCH = 1.2  # A margin grows by so much more if that settles the set.
 CIRCUIT_LEGS = 2000  # The size of a model that is worth one second of CP-SAT.
 
 
@@ -72,6 +75,7 @@ class _Inquiry:
         return float(min(self.run.cost - 1, self.check.ceiling)) - self.opening
 
     def steps(self) -> Iterator[Finding]:
+        """A finding after each step, for ever. The master stops asking once the set is settled."""
         cut = self.check.forest.cut(self.sites, self.most + self.check.search.leg, self.run.stopped)
         self._raise(cut.at(self.sites))
         searched = self.run.incumbent is None
@@ -104,7 +108,9 @@ class _Inquiry:
                 yield self._finding()
 
     def _finding(self, *cuts: Cut) -> Finding:
-        cut = SetCut(self.sites, self.opening + self.bound)
+        least = self.opening + self.bound
+        # Above the ceiling there is no plan. Without an incumbent, no finite bound would retire the set.
+        cut = SetCut(self.sites, math.inf if least > self.check.ceiling else least)
         return Verdict(self.routes, [*cuts, cut], decided=self.bound > self.most)
 
     def _raise(self, bound: float) -> None:
@@ -112,7 +118,7 @@ class _Inquiry:
 
     def _search(self, effort: int) -> None:
         start = self.routes or routes_of(self.run.incumbent)
-        rounds = effort * SEARCH_ROUNDS * min(len(self.network.demand), 100)
+        rounds = effort * min(SEARCH_ROUNDS * len(self.network.demand), MOST_ROUNDS)
         self.routes = self.check.search(self.sites, start, rounds) or self.routes
 
     def _climb(self, steps: int, cells: int) -> None:
@@ -120,7 +126,7 @@ class _Inquiry:
         first = self.prizes is None
         start = self.check.prizes if self.prizes is None else self.prizes
         walks = WalkBound(self.network, cells)
-        ascent = Ascent(walks, start, self.check.search.leg * (1.0 if first else 0.2))
+        ascent = Ascent(walks, start, self.check.search.leg * (1.0 if first else RESUMED_STEP))
         ascent.climb(steps, self.most + 0.01, self.run.stopped)
         self.prizes = ascent.multipliers
         if self.routes is not None:  # The prizes of a set without routes can grow beyond all measure.
@@ -139,7 +145,7 @@ class _Inquiry:
         while self.bound <= self.most:
             margin = WIDER * max(self.bound - base, FIRST_MARGIN * abs(base))
             reach = max(self.bound, math.floor(base + margin))
-            if base + 1.2 * margin >= self.most:
+            if base + LAST_STRETCH * margin >= self.most:
                 reach = self.most
             error = self._error(abs(base) + reach)
             margin = reach - base + error
@@ -159,11 +165,7 @@ class _Inquiry:
                 return
 
     def _cost(self, routes: list[list[int]]) -> float:
-        between, leave, back, service = self.network[:4]
-        return sum(
-            float(leave[j, r[0]] + between[r[:-1], r[1:]].sum() + back[j, r[-1]] + service[j, r].sum())
-            for j, r in enumerate(routes)
-        )
+        return float(totals(self.network, stops_of(self.network, routes))[0])
 
     def _solve_circuits(self, effort: float) -> None:
         """Hand the set to CP-SAT, which takes any number of clients."""

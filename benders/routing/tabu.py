@@ -192,9 +192,8 @@ class TabuSearch:
         legs = network.between[previous, route] if len(route) > 1 else np.zeros(1)
         added = network.back[site, previous] + network.leave[site, route] - legs
         first = int(added.argmin())
-        return float(legs.sum() + added[first] + network.service[site, route].sum()), route[first:] + route[
-            :first
-        ]
+        cost = legs.sum() + added[first] + network.service[site, route].sum()
+        return float(cost), route[first:] + route[:first]
 
     def _stops(self) -> Stops:
         return stops_of(self.network, [self.routes.get(site, []) for site in range(self.data.sites)])

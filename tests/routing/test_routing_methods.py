@@ -3,6 +3,7 @@
 import math
 import random
 from functools import cache
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -133,6 +134,26 @@ def ring(demands, capacities, **more):
 def test_edge_cases(instance, method):
     result = benders.solve(instance, method=method)
     assert (result.status, result.objective) == ("optimal", optimum(instance))
+
+
+def petersen(start, end):
+    """A leg of Petersen's graph, which has no round trip through all its ten places."""
+    pairs = list(combinations(range(5), 2))
+    return 3 if set(pairs[start]).isdisjoint(pairs[end]) else None
+
+
+@pytest.mark.parametrize("most_clients", [walks.MOST_CLIENTS, 0], ids=["listing", "circuits"])
+@pytest.mark.parametrize(
+    "instance",
+    [
+        ring([6, 6, 6, 6, 4], [10, 10, 10]),
+        ring([1] * 9, [9], travel=[[petersen(a, b) for b in range(10)] for a in range(10)]),
+    ],
+    ids=["no packing", "no tour"],
+)
+def test_infeasibility_that_no_bound_sees_is_proven(instance, most_clients, monkeypatch):
+    monkeypatch.setattr(subproblem, "MOST_CLIENTS", most_clients)
+    assert benders.solve(instance, time_limit=60).status == "infeasible"
 
 
 def test_the_same_seed_gives_the_same_run():
