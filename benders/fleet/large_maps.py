@@ -3,9 +3,9 @@
 from functools import partial
 
 from benders.engine.run import Run
+from benders.engine.side_by_side import side_by_side
 from benders.fleet.lagrangian.tree import SiteTree
 from benders.fleet.search.method import choose_sites, rounds
-from benders.fleet.side_by_side import side_by_side
 from benders.model.arrays import Arrays
 from benders.model.solution import Solution
 

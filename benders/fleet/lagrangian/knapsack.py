@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from benders.engine.compiled import lean_helper
-from benders.fleet.records import Records, Row, record
+from benders.engine.records import Records, Row, record
 
 ITEM = record("owner", "value weight span share")  # `share` is the answer: how much of the item is taken.
 # Scratch space: a list of items ordered by `key`, a depth-first stack (`item`, `cost` and the sums), and the

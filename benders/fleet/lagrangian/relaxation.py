@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benders.engine.compiled import lean_helper
+from benders.engine.records import Records, record
 from benders.fleet.lagrangian.knapsack import (
     ENTRY,
     ITEM,
@@ -17,7 +18,6 @@ from benders.fleet.lagrangian.knapsack import (
     take_fractions,
     tighten,
 )
-from benders.fleet.records import Records, record
 from benders.model.arrays import Arrays, Floats
 
 SHUT, OPEN, FREE = 0, 1, 2

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from benders.engine.records import Records
 from benders.engine.run import Run
 from benders.fleet.lagrangian.relaxation import FREE, OPEN, SHUT, build
 from benders.fleet.lagrangian.volume import CLIENT, Pace, climb
-from benders.fleet.records import Records
 from benders.fleet.trip_costs import loaded_cost
 from benders.model.arrays import Arrays, Floats
 from benders.model.solution import Solution

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from benders.engine.compiled import lean_kernel
+from benders.engine.records import Records, record
 from benders.fleet.lagrangian.relaxation import Relaxation, evaluate
-from benders.fleet.records import Records, record
 from benders.model.arrays import Flags, Floats
 
 # `unserved` is how much of a client the last solution leaves out; `scale` is how fast its price moves.

@@ -3,7 +3,7 @@
 import math
 
 from benders.engine.compiled import lean_helper
-from benders.fleet.records import Row
+from benders.engine.records import Row
 from benders.fleet.search.ledger import chance, lift, overload, place, remove, set_open, truck_score
 from benders.fleet.search.state import FORBIDDEN, NOWHERE, State
 

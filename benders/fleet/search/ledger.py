@@ -3,7 +3,7 @@
 import numpy as np
 
 from benders.engine.compiled import lean_helper
-from benders.fleet.records import Row
+from benders.engine.records import Row
 from benders.fleet.search.state import NOWHERE, State
 
 SPARE_WORTH, SPARE_BONUS = 0.1, 0.6  # Shares of a truck's cost, for its spare range and for the square of it.

@@ -10,12 +10,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from benders.engine.run import Run
+from benders.engine.side_by_side import side_by_side
 from benders.fleet.lagrangian.dives import better_sites
 from benders.fleet.lagrangian.tree import SiteTree
 from benders.fleet.search.annealing import FROM_NOTHING, FROM_SAVED, GO_ON, Schedule, anneal
 from benders.fleet.search.regions import draw_region
 from benders.fleet.search.state import NOWHERE, empty_state
-from benders.fleet.side_by_side import side_by_side
 from benders.model.arrays import Arrays
 from benders.model.solution import Solution
 

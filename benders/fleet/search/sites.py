@@ -3,7 +3,7 @@
 import math
 
 from benders.engine.compiled import lean_helper
-from benders.fleet.records import Row
+from benders.engine.records import Row
 from benders.fleet.search.clients import client_near
 from benders.fleet.search.ledger import chance, lift, place, remove, set_open
 from benders.fleet.search.state import FORBIDDEN, NOWHERE, State

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benders.fleet.records import Records, record
+from benders.engine.records import Records, record
 from benders.fleet.trip_costs import loaded_cost
 from benders.model.arrays import Arrays, Floats, Ints
 
