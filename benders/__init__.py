@@ -4,7 +4,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from benders.batches import batch
+    from benders.batches import BatchResult, batch, read_batch
     from benders.generators import generate
     from benders.io.formats import read, write
     from benders.model.errors import InputError, VerificationError
@@ -52,11 +52,15 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> object:
+def _load(name: str) -> object:
     for home, names in _HOMES.items():
         if name in names:
             return getattr(_import_module(f"benders.{home}"), name)
     raise AttributeError(f"module 'benders' has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # A type checker that saw this would pass any misspelt name.
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

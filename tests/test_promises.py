@@ -1,5 +1,6 @@
 """What a release has promised: its public names, arguments and flags, and that its files still open."""
 
+import ast
 import dataclasses
 import inspect
 import json
@@ -68,6 +69,12 @@ def test_every_public_name_is_documented(name):
     for member, definition in members(value).items() if inspect.isclass(value) else ():
         if isinstance(definition, property | classmethod) or inspect.isfunction(definition):
             assert definition.__doc__, member
+
+
+def test_a_type_checker_sees_every_public_name():
+    imports = [n for n in ast.walk(ast.parse(inspect.getsource(benders))) if isinstance(n, ast.ImportFrom)]
+    seen = {alias.name for node in imports if node.module.startswith("benders") for alias in node.names}
+    assert seen == set(benders.__all__)
 
 
 def test_files_of_version_1_open_whole():

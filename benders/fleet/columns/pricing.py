@@ -51,9 +51,7 @@ class Priced(NamedTuple):
     """What pricing proves and finds. Each floor is a lower bound on the values of a site's columns."""
 
     floor: Floats  # [site]. It comes in as a ceiling: only columns below it are looked for.
-    floor_with_client: (
-        Floats  # [site, client] for the clients that gain. Comes in infinite, or with no clients.
-    )
+    floor_with_client: Floats  # [site, client], for those that gain. Comes in infinite, or empty.
     columns: Ints
 
 

@@ -83,10 +83,8 @@ class ColumnMaster:
                 self.relaxation.relax(node, self.rules, self._least_bound())
                 return node
             worker = self.free.pop()
-            self.busy[self.executor.submit(worker.relax, node, self.rules, self._least_bound())] = (
-                node,
-                worker,
-            )
+            future = self.executor.submit(worker.relax, node, self.rules, self._least_bound())
+            self.busy[future] = node, worker
         if not self.busy:
             return None
         future = wait(self.busy, return_when=FIRST_COMPLETED).done.pop()
