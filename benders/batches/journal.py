@@ -29,7 +29,7 @@ class BatchResult(Result):
 
     @property
     def case(self) -> str:
-        """The input and the scenario, as in `depots.xlsx truck.cost=50`."""
+        """The input and the scenario, as in `depots.xlsx truck_cost=50`."""
         return case_name(self.instance, self.scenario)
 
     @property

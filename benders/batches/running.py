@@ -5,8 +5,8 @@ import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import asdict, dataclass, replace
+from functools import cache, partial
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -61,7 +61,8 @@ def batch(
         A `.jsonl` file that gets each result as it arrives. A case that it already holds, finished and
         with the same data and options, is not solved again.
     vary
-        The values to try, in every combination, as in ``{"truck.cost": [50, 100]}``.
+        The values to try, in every combination, as in ``{"truck_cost": [50, 100]}``. The command line's
+        manual lists the names.
     workers
         How many processes solve at once. The default fills the machine.
     scheduler
@@ -69,7 +70,7 @@ def batch(
     method, time_limit, gap, threads, seed
         As for `solve`, for each case.
     format, problem, truck_cost, truck_range, capacity
-        As for `read`, for each path.
+        As for `read`, for each input.
     on_result
         Called with each result, and whether it was found in `output` rather than solved.
 
@@ -80,22 +81,20 @@ def batch(
     """
     sources, variants = named(inputs), scenarios(vary or {})
     options = {"method": method, "time_limit": time_limit, "gap": gap, "threads": threads, "seed": seed}
-    plans = [(scenario, _solve_options(options, scenario)) for scenario in variants]
+    runs = [(scenario, _solve_options(options, scenario)) for scenario in variants]
     _check_workers(workers, scheduler)
-    Options(problem, truck_cost, truck_range, capacity)  # Refuses what makes no sense for any file.
+    reading = Options(problem, truck_cost, truck_range, capacity)
     if format is not None and format not in FORMATS:
         raise InputError(unknown_name("format", str(format), FORMATS))
     if output is not None:
         check_writable(output, [source for source in sources.values() if not isinstance(source, Instance)])
-    settings: dict[str, Any] = {"truck_cost": truck_cost, "truck_range": truck_range, "capacity": capacity}
-    load = partial(read, format=format, problem=problem, **settings)
 
     journal = Journal(output)
     pool = LocalPool(workers or max(1, cores() // threads)) if scheduler is None else DaskPool(scheduler)
     collector = _Collector(journal, pool, on_result)
     try:
         for name, source in sources.items():
-            for case, job in _jobs(name, source, load, plans):
+            for case, job in _jobs(name, partial(_load, source, format, reading), runs):
                 collector.take(case, job)
         collector.wait_for(lambda: 0)
     finally:
@@ -144,19 +143,26 @@ class _Case:
         return BatchResult.model_validate(known | outcome)
 
 
+def _load(source: Source, format: str | None, reading: Options, problem: str | None) -> Instance | Exception:
+    """The input with the batch's options, as a scenario's problem if it has one, or why it is unusable."""
+    reading = replace(reading, problem=problem or reading.problem)
+    try:
+        if not isinstance(source, Instance):
+            return read(source, format, **asdict(reading))
+        return source if reading == Options() else reading.instance(source.model_dump())
+    except Exception as error:
+        return error
+
+
 def _jobs(
-    name: str,
-    source: Source,
-    load: Callable[[PathLike], Instance],
-    plans: list[tuple[Scenario, dict[str, Any]]],
+    name: str, load: Callable[[Any], Instance | Exception], runs: list[tuple[Scenario, dict[str, Any]]]
 ) -> Iterator[tuple[_Case, str | Exception]]:
     """The cases of one input, each with its job, or with what keeps it from having one."""
-    try:
-        instance = source if isinstance(source, Instance) else load(source)
-    except Exception as error:
-        yield from [(_Case(name, scenario), error) for scenario, _ in plans]
-        return
-    for scenario, options in plans:
+    load = cache(load)
+    for scenario, options in runs:
+        if isinstance(instance := load(scenario.get("problem")), Exception):
+            yield _Case(name, scenario), instance
+            continue
         try:
             job = f"[{changed(instance, scenario).model_dump_json()},{json.dumps(options)}]"
         except InputError as error:

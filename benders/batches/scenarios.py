@@ -2,22 +2,26 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import product
-from typing import Any
+from typing import Any, get_args
 
 from benders.batches.journal import Scenario
 from benders.model.errors import InputError
-from benders.model.instance import Instance, Roads, Truck
+from benders.model.instance import NEEDED_MATRICES, Instance, Problem, Roads, Truck
 from benders.model.numbers import checked
 from benders.model.record import unknown_name
 
 OPTIONS = ["method", "seed"]  # These vary the solve, and not the instance.
+# Each setting under the name that it has in a planner's sheet, with the part of the instance that holds it.
+_SETTINGS: dict[str, tuple[str | None, str]] = {
+    **{f"truck_{field}": ("truck", field) for field in Truck.model_fields},
+    **{field: (None, field) for field in ("min_sites", "max_sites")},
+    **{field: ("roads", field) for field in Roads.model_fields},
+}
 _PLACE_FIELDS = {"sites": ["capacity", "opening_cost", "status", "max_trucks"], "clients": ["demand"]}
 NAMES = [
-    *(f"truck.{field}" for field in Truck.model_fields),
-    "min_sites",
-    "max_sites",
+    "problem",
+    *_SETTINGS,
     *(f"{table}.{field}" for table, fields in _PLACE_FIELDS.items() for field in fields),
-    *(f"roads.{field}" for field in Roads.model_fields),
     *OPTIONS,
 ]
 
@@ -27,35 +31,42 @@ def scenarios(vary: Mapping[str, Iterable[object]]) -> list[Scenario]:
     choices = []
     for name, values in vary.items():
         table, _, field = _parts(name)
-        if (general := f"{table}.{field}" if table else field) not in NAMES:
+        if (general := f"{table}.{field}" if table in _PLACE_FIELDS else name) not in NAMES:
             raise InputError(f"cannot vary {name}: {unknown_name('name', general, NAMES)}")
         listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
         if not listed:
             raise InputError(f"cannot vary {name}: give a list of values")
+        if name == "problem" and (unknown := [value for value in listed if value not in get_args(Problem)]):
+            raise InputError(unknown_name("problem", str(unknown[0]), list(get_args(Problem))))
         choices.append(dict.fromkeys(_plain(name, value) for value in listed))
     return [dict(zip(vary, values, strict=True)) for values in product(*choices)]
 
 
 def changed(instance: Instance, scenario: Scenario) -> Instance:
-    """The instance with the scenario's values in it."""
-    changes = [(name, value) for name, value in scenario.items() if name not in OPTIONS]
+    """The instance, which was read as the scenario's problem, with the scenario's other values in it."""
+    changes = [(name, value) for name, value in scenario.items() if name not in ("problem", *OPTIONS)]
     if not changes:
         return instance
     data = instance.model_dump()
     # A change to one site comes after a change to all of them.
     for name, value in sorted(changes, key=lambda change: _parts(change[0])[1] is not None):
         if reason := _without_effect(instance, name):
+            if "problem" in scenario:
+                continue  # It is meant for another of the problems that are compared.
             raise InputError(f"cannot vary {name}: {reason}")
         for record in _records(data, name):
             record[_parts(name)[2]] = value
     return Instance.model_validate(data)
 
 
-def _parts(name: str) -> tuple[str, str | None, str]:
+def _parts(name: str) -> tuple[str | None, str | None, str]:
     """`sites.St. Ives.status` is a table, an id and a field. The table and the id may be missing."""
+    if name in _SETTINGS:
+        part, field = _SETTINGS[name]
+        return part, None, field
     owner, _, field = name.rpartition(".")
     table, _, id = owner.partition(".")
-    return (table, id or None, field) if table in _PLACE_FIELDS else (owner, None, field)
+    return table or None, id or None, field
 
 
 def _plain(name: str, value: object) -> int | float | str | None:
@@ -66,10 +77,10 @@ def _plain(name: str, value: object) -> int | float | str | None:
 
 
 def _without_effect(instance: Instance, name: str) -> str | None:
-    if instance.problem != "fleet" and (name.startswith("truck.") or name.endswith(".max_trucks")):
+    table, _, field = _parts(name)
+    if instance.problem != "fleet" and (table == "truck" or field == "max_trucks"):
         return f"a {instance.problem} problem has no trucks"
-    matrices = {"fleet": [instance.cost, instance.distance], "routing": [instance.travel]}
-    if name.startswith("roads.") and None not in matrices.get(instance.problem, [instance.cost]):
+    if table == "roads" and all(getattr(instance, m) is not None for m in NEEDED_MATRICES[instance.problem]):
         return "the instance gives its own costs and distances, and does not work them out from coordinates"
     return None
 

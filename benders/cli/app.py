@@ -84,7 +84,7 @@ _add(results.report, "report depots.xlsx result.json --output plan.html")
 _add(
     batch.batch,
     "batch cases/*.json --output results.jsonl --time-limit 60",
-    "batch depots.xlsx --vary truck.cost=50,100,150 --vary max_sites=2,3 --output what-if.jsonl",
+    "batch depots.xlsx --vary truck_cost=50,100,150 --vary max_sites=2,3 --output what-if.jsonl",
     "batch cases/*.json --output results.jsonl --scheduler tcp://127.0.0.1:8786",
 )
 _add(instances.example, "example my-case")

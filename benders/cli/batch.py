@@ -28,8 +28,8 @@ def batch(
         list[str] | None,
         option(
             "NAME=A,B,...",
-            "Try each value; repeat the option for every combination. NAME is truck.cost, truck.range, "
-            "min_sites, max_sites, sites.FIELD, sites.ID.FIELD, clients.ID.demand, roads.FIELD, method "
+            "Try each value; repeat the option for every combination. NAME is problem, a setting such as "
+            "truck_cost, max_sites or detour, sites.FIELD, sites.ID.FIELD, clients.ID.demand, method "
             "or seed.",
         ),
     ] = None,
@@ -87,7 +87,7 @@ def _parse(vary: list[str]) -> dict[str, list[object]]:
         name, _, listed = text.rpartition("=")
         values = [value.strip() for value in listed.split(",")]
         if not name.strip() or not all(values):
-            raise InputError(f"--vary {text}: expected a name and its values, as in truck.cost=50,100,150")
+            raise InputError(f"--vary {text}: expected a name and its values, as in truck_cost=50,100,150")
         varied.setdefault(name.strip(), []).extend(map(_value, values))
     return varied
 

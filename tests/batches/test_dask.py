@@ -42,7 +42,7 @@ def scheduler(tmp_path_factory):
 def test_a_batch_runs_on_the_cluster(scheduler, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)  # The worker is in another folder, and cannot see this input.
     save_case(tmp_path / "north.json")
-    options = ["--vary", "truck.cost=1,2,3", "--method", "ip", "--output", "out.jsonl"]
+    options = ["--vary", "truck_cost=1,2,3", "--method", "ip", "--output", "out.jsonl"]
     assert run("batch", "north.json", *options, "--scheduler", scheduler).exit_code == 0
     assert sorted(result.objective for result in read_batch("out.jsonl")) == [491.5, 492.5, 493.5]
     assert run("batch", "north.json", *options).stderr.count("(already done)") == 3

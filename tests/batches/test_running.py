@@ -63,11 +63,11 @@ def test_a_failure_costs_one_result_and_erases_none(tmp_path):
 
 
 def test_results_come_in_the_order_of_the_scenarios():
-    vary = {"truck.cost": [0, 10], "sites.S2.status": ["required", "closed"], "method": ["ip", "add-drop"]}
+    vary = {"truck_cost": [0, 10], "sites.S2.status": ["required", "closed"], "method": ["ip", "add-drop"]}
     results = benders.batch(benders.Instance.model_validate(EXAMPLE), vary=vary, workers=2)
     assert [result.objective for result in results[::2]] == [490.5, 346, 500.5, 356]
     assert all("unknown fleet method" in result.error for result in results[1::2])
-    assert results[2].case == "north method=ip sites.S2.status=closed truck.cost=0"
+    assert results[2].case == "north method=ip sites.S2.status=closed truck_cost=0"
 
 
 def test_a_killed_worker_costs_one_result(monkeypatch):
@@ -81,10 +81,10 @@ def test_a_killed_worker_costs_one_result(monkeypatch):
 
     monkeypatch.setattr(worker, "_start", start_and_kill_the_first)
     instance = benders.Instance.model_validate(EXAMPLE)
-    lost, *others = benders.batch(instance, "out.jsonl", vary={"truck.cost": [1, 2, 3]}, **OPTIONS)
+    lost, *others = benders.batch(instance, "out.jsonl", vary={"truck_cost": [1, 2, 3]}, **OPTIONS)
     assert "the worker process died (exit code -9)" in lost.error
     assert [result.objective for result in others] == [492.5, 493.5]
-    assert solved_anew(instance, vary={"truck.cost": [1, 2, 3]}) == ["north truck.cost=1"]
+    assert solved_anew(instance, vary={"truck_cost": [1, 2, 3]}) == ["north truck_cost=1"]
     assert all(process.poll() is not None for process in started)
 
 
@@ -110,3 +110,19 @@ def test_another_file_is_not_taken_for_the_output(tmp_path, text):
 def test_instances_need_names_of_their_own():
     with pytest.raises(benders.InputError, match="two instances have the name 'north'"):
         benders.batch([benders.Instance.model_validate(EXAMPLE) for _ in range(2)])
+
+
+def test_problems_are_compared_on_one_input(tmp_path):
+    instance = benders.Instance.model_validate(EXAMPLE)
+    benders.write(instance, path := tmp_path / "north.json")
+    vary = {"problem": ["fleet", "single-source"], "truck_cost": [0, 50]}
+    results = benders.batch([instance, path], vary=vary, **OPTIONS)
+    assert [result.problem for result in results] == ["fleet", "fleet", "single-source", "single-source"] * 2
+    assert [result.objective for result in results] == [490.5, 540.5, 490.5, 490.5] * 2
+    with pytest.raises(benders.InputError, match="did you mean 'fleet'"):
+        benders.batch(instance, vary={"problem": ["flet"]})
+
+
+def test_reading_options_apply_to_an_instance_too():
+    (result,) = benders.batch(benders.Instance.model_validate(EXAMPLE), truck_cost=0, **OPTIONS)
+    assert result.objective == 490.5

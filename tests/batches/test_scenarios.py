@@ -9,16 +9,16 @@ from tests.support.tiny import EXAMPLE
 
 def test_every_combination_comes_once():
     assert scenarios({}) == [{}]
-    assert scenarios({"truck.cost": np.array([1, 2, 1]), "max_sites": [None]}) == [
-        {"truck.cost": 1, "max_sites": None},
-        {"truck.cost": 2, "max_sites": None},
+    assert scenarios({"truck_cost": np.array([1, 2, 1]), "max_sites": [None]}) == [
+        {"truck_cost": 1, "max_sites": None},
+        {"truck_cost": 2, "max_sites": None},
     ]
 
 
 @pytest.mark.parametrize("values", [[], 5, "50"])
 def test_values_are_a_list(values):
     with pytest.raises(benders.InputError, match="give a list of values"):
-        scenarios({"truck.cost": values})
+        scenarios({"truck_cost": values})
 
 
 def test_a_change_to_one_site_outweighs_a_change_to_all():
@@ -31,9 +31,7 @@ def test_a_change_to_one_site_outweighs_a_change_to_all():
 def test_roads_and_ids_with_dots():
     case = awkward_case()
     case["sites"][0]["id"] = "St. Ives"
-    other = changed(
-        benders.Instance.model_validate(case), {"roads.detour": 1.5, "sites.St. Ives.max_trucks": 2}
-    )
+    other = changed(benders.Instance.model_validate(case), {"detour": 1.5, "sites.St. Ives.max_trucks": 2})
     assert (other.roads.detour, other.sites[0].max_trucks) == (1.5, 2)
 
 
@@ -41,9 +39,9 @@ def test_roads_and_ids_with_dots():
     ("problem", "scenario", "cause"),
     [
         ("fleet", {"sites.S9.status": "closed"}, "none of the sites has the id 'S9'"),
-        ("fleet", {"truck.cost": -1}, "must not be negative"),
-        ("fleet", {"roads.detour": 2}, "gives its own costs"),
-        ("single-source", {"truck.cost": 1}, "has no trucks"),
+        ("fleet", {"truck_cost": -1}, "must not be negative"),
+        ("fleet", {"detour": 2}, "gives its own costs"),
+        ("single-source", {"truck_cost": 1}, "has no trucks"),
     ],
 )
 def test_a_change_that_cannot_work_is_refused(problem, scenario, cause):

@@ -14,11 +14,11 @@ def _in_a_folder(tmp_path, monkeypatch):
 
 
 def test_scenarios_are_compared_and_a_bad_file_is_named():
-    options = ["--vary", "truck.cost=0.5,100", "--method", "ip", "--workers", "1", "--output", "out.jsonl"]
+    options = ["--vary", "truck_cost=0.5,100", "--method", "ip", "--workers", "1", "--output", "out.jsonl"]
     outcome = run("batch", "north.json", *options)
     assert outcome.exit_code == 0
     assert [line.split()[:3] for line in outcome.stdout.splitlines()] == [
-        ["truck.cost", "status", "cost"],
+        ["truck_cost", "status", "cost"],
         ["0.5", "optimal", "491"],
         ["100", "optimal", "590.5"],
     ]
@@ -31,10 +31,10 @@ def test_scenarios_are_compared_and_a_bad_file_is_named():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["--vary", "truck.cost"], "expected a name and its values"),
-        (["--vary", "truck.cost=1,,2"], "expected a name and its values"),
-        (["--vary", "truck_cost=1"], "did you mean 'truck.cost'"),
-        (["--vary", "truck.cost=nan"], "finite"),
+        (["--vary", "truck_cost"], "expected a name and its values"),
+        (["--vary", "truck_cost=1,,2"], "expected a name and its values"),
+        (["--vary", "truck-cost=1"], "did you mean 'truck_cost'"),
+        (["--vary", "truck_cost=nan"], "finite"),
         (["--vary", "method=ip,fast"], "unknown method 'fast'"),
         (["--workers", "0"], "workers must be"),
         (["--time-limit", "-1"], "0 or more"),
