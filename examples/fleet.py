@@ -24,7 +24,7 @@ def decompose(instance):
 
     def pack_trips(j, chosen, budget):
         truck_range, *trips = whole([truck.range, *(distance[i][j] for i in chosen)])
-        packing = pack(trips, truck_range, effort=budget.effort, stop=budget.stopped)
+        packing = pack(trips, truck_range, budget)
         loads = [[clients[chosen[trip]].id for trip in load] for load in packing.trucks]
         return Feasible(loads, value=len(loads), bound=packing.bound)
 

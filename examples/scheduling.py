@@ -13,7 +13,9 @@ from pathlib import Path
 
 import highspy
 
-from benders.decomposition import Decomposition, Feasible, Infeasible, Task, Undecided, schedule
+from benders.decomposition import Budget, Decomposition, Feasible, Infeasible, Task, Undecided, schedule
+
+QUICK = Budget(effort=0)  # The quick tests alone, without CP-SAT.
 
 
 @dataclass(frozen=True)
@@ -43,11 +45,11 @@ def decompose(shop):
                 work = master.qsum(sizes[job] * tasks[job].duration * run[job] for job in inside)
                 master.addConstr(work <= limit * (closes - opens))
 
-    def try_schedule(machine, chosen, **limits):
-        return schedule([shop.tasks[machine][job] for job in chosen], shop.capacities[machine], **limits)
+    def try_schedule(machine, chosen, budget):
+        return schedule([shop.tasks[machine][job] for job in chosen], shop.capacities[machine], budget)
 
     def check_machine(machine, chosen, budget):
-        found = try_schedule(machine, chosen, effort=budget.effort, stop=budget.stopped)
+        found = try_schedule(machine, chosen, budget)
         if found.starts is not None:
             return Feasible(dict(zip(chosen, found.starts, strict=True)))
         return Infeasible() if found.infeasible else Undecided()
@@ -59,7 +61,7 @@ def decompose(shop):
         move = sorted(product(machines, jobs), key=lambda pair: shop.costs[pair[0]][pair[1]])
         homeless = set(jobs)
         for machine, job in stay + move:
-            if job in homeless and try_schedule(machine, sorted([*kept[machine], job]), effort=0).starts:
+            if job in homeless and try_schedule(machine, sorted([*kept[machine], job]), QUICK).starts:
                 kept[machine].append(job)
                 homeless.remove(job)
         return None if homeless else kept

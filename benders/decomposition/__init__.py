@@ -3,12 +3,12 @@
 Start with `Decomposition`. `pack` and `schedule` are ready-made solvers for two common subproblems.
 """
 
-from benders.decomposition.answers import Answer, DecompositionError, Feasible, Infeasible, Undecided
+from benders.decomposition.answers import Answer, Budget, DecompositionError, Feasible, Infeasible, Undecided
 from benders.decomposition.decomposition import Decomposition
+from benders.decomposition.ready_made import pack, schedule
 from benders.decomposition.result import Result
-from benders.engine.loop import Budget
-from benders.subproblems.bin_packing import Packing, pack
-from benders.subproblems.scheduling import Schedule, Task, schedule
+from benders.subproblems.bin_packing import Packing
+from benders.subproblems.scheduling import Schedule, Task
 
 __all__ = [
     "Answer",

@@ -1,13 +1,32 @@
-"""What a subproblem can say about the items that the master chose for it."""
+"""What a subproblem may spend, and what it can say about the items that the master chose for it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+from benders.subproblems.cpsat import never
+
 
 class DecompositionError(Exception):
     """The master, a subproblem or a cut broke its contract, so no result can be trusted."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What one call of a subproblem may spend. `Budget()` has no limit, and suits a test of your function.
+
+    Attributes
+    ----------
+    effort
+        Seconds of work: 1 at first, and four times more each time that the same items are asked again.
+    stopped
+        `stopped()` turns true at a limit or Ctrl-C, when the subproblem should return what it has.
+    """
+
+    effort: float = math.inf
+    stopped: Callable[[], bool] = never
 
 
 @dataclass(frozen=True)

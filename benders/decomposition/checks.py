@@ -8,13 +8,15 @@ from typing import Any, Literal
 from benders.cuts.strengthening import deletion_filter, quickxplain
 from benders.decomposition.answers import (
     Answer,
+    Budget,
     DecompositionError,
     Feasible,
     Infeasible,
     Undecided,
     tolerance,
 )
-from benders.engine.loop import Budget, Verdict
+from benders.engine import loop
+from benders.engine.loop import Verdict
 
 Chosen = tuple[int, ...]  # Positions among a subproblem's items, in order.
 Function = Callable[[Any, tuple[Any, ...], Budget], Answer]
@@ -70,12 +72,12 @@ class Check:
     def describe(self, chosen: Chosen) -> str:
         return f"the subproblem {self.name!r} with the items {self.named(chosen)!r:.300}"
 
-    def ask(self, chosen: Chosen, budget: Budget) -> Finding:
+    def ask(self, chosen: Chosen, budget: loop.Budget) -> Finding:
         """Call the function, unless it has given a final answer or one with as much effort."""
         finding, effort = self.findings.get(chosen, (None, 0.0))
         if finding is None or (not finding.final and effort < budget.effort):
             try:
-                answer = self.function(self.name, self.named(chosen), budget)
+                answer = self.function(self.name, self.named(chosen), Budget(budget.effort, budget.stopped))
             except Exception as error:
                 error.add_note(f"Raised in {self.describe(chosen)}.")
                 raise
@@ -130,13 +132,13 @@ class Refutation:
     bound: float
 
 
-def find(part: Part, budget: Budget) -> Finding:
+def find(part: Part, budget: loop.Budget) -> Finding:
     if part.known is not None:
         part.check.findings.setdefault(part.chosen, part.known)
     return part.check.ask(part.chosen, budget)
 
 
-def examine(part: Part, budget: Budget) -> Verdict[Finding, Refutation]:
+def examine(part: Part, budget: loop.Budget) -> Verdict[Finding, Refutation]:
     """Only a proven bound refutes a part, and only a solution that was found confirms it."""
     check, finding = part.check, find(part, budget)
     if exceeds(finding.bound, part.paid):
@@ -151,7 +153,7 @@ def examine(part: Part, budget: Budget) -> Verdict[Finding, Refutation]:
     return Verdict(finding, decided=decided)
 
 
-def _strengthened(check: Check, chosen: Chosen, bound: float, budget: Budget) -> Chosen:
+def _strengthened(check: Check, chosen: Chosen, bound: float, budget: loop.Budget) -> Chosen:
     """A subset of the items that is proven to have the same bound."""
 
     def holds(subset: list[int]) -> bool:

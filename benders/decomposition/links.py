@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from highspy.highs import highs_linear_expression
+from highspy.highs import highs_cons, highs_linear_expression
 
 from benders.cuts.nogood import Inequality, at_least, no_good_cut, value_cut
 from benders.decomposition.answers import DecompositionError
@@ -61,6 +61,7 @@ class Link:
                 raise DecompositionError(
                     f"a cut for {self.check.describe(chosen)} must be a constraint on the master's "
                     f"variables, such as x + y <= 1, not {cut!r:.60}"
+                    + (". Return it, and do not add it to the master" if isinstance(cut, highs_cons) else "")
                 )
             if not np.isfinite(cut.vals).all() or np.isnan(cut.bounds).any():
                 raise DecompositionError(

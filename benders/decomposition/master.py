@@ -22,6 +22,8 @@ SLACK = 1e-6  # A plan may miss a valid cut by this much for each unit of its we
 
 
 class Master:
+    """Solves a copy of the model again for each proposal, and holds every cut against the best plan."""
+
     def __init__(self, planner: Planner) -> None:
         self.planner, self.model, self.run = planner, planner.model, planner.run
         self.highs = self.model.copy()
@@ -60,6 +62,11 @@ class Master:
         for refutation in refutations:
             link = self.planner.links[refutation.index]
             cuts = link.cuts(refutation)
+            if any(column >= len(self.proposal) for cut in cuts for column, _ in cut.terms):
+                raise DecompositionError(
+                    f"a cut for {link.check.describe(refutation.chosen)} has a variable that the master "
+                    "did not have when solve was called"
+                )
             if not any(cut.shortfall(self.proposal) > LEAST_DEPTH for cut in cuts):
                 paid = link.paid(self.proposal)
                 proof = f"a value of at least {refutation.bound:g}, where the master paid {paid:g}"

@@ -69,10 +69,11 @@ class Model:
         values = np.where(self.integer, np.rint(values), np.clip(values, self.lower, self.upper)) + 0.0
         return Point(values, math.fsum([*(self.costs * values).tolist(), self.offset]))
 
-    def allows(self, values: Floats) -> bool:
+    def allows(self, values: Floats, upper: Floats) -> bool:
+        """Whether these values keep every row, and stay within `upper`."""
         activity = np.bincount(self._rows, self._weights * values[self._columns], len(self._row_lower))
         missed = np.maximum(self._row_lower - activity, activity - self._row_upper)
-        return bool((missed <= ROW_TOLERANCE).all() and (values <= self.upper).all())
+        return bool((missed <= ROW_TOLERANCE).all() and (values <= upper).all())
 
     def cheapest_within(self, lower: Floats, upper: Floats, run: Run[Any]) -> Point | None:
         """The best solution within these tighter bounds; None if there is none."""

@@ -87,7 +87,8 @@ class Planner:
             if link.value is not None:
                 lower[link.value] = max(lower[link.value], finding.value)
         point: Point | None
-        if near is not None and self.model.allows(raised := np.maximum(near, lower)):
+        # `upper` counts too: one subproblem's value may be another's item, which must stay as it was checked.
+        if near is not None and self.model.allows(raised := np.maximum(near, lower), upper):
             point = self.model.point(raised)
         else:
             point = self.model.cheapest_within(lower, upper, self.run)

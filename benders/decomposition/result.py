@@ -1,16 +1,19 @@
 """What a decomposition gives back."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from highspy.highs import highs_var
+from highspy.highs import highs_linear_expression, highs_var
 from numpy.typing import NDArray
 
+from benders.model.errors import InputError
+from benders.model.numbers import plain
 from benders.model.result import Iteration, Status, StoppedBy
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     """The outcome of `Decomposition.solve`. What is not known is None.
 
@@ -41,14 +44,27 @@ class Result:
     solutions: dict[Any, Any] = field(repr=False)
     values: NDArray[np.float64] | None = field(repr=False)
 
-    def value(self, variable: highs_var) -> float:
-        """The best plan's value for one of the master's variables. Raises `ValueError` without a plan."""
+    def value(self, expression: highs_var | highs_linear_expression) -> float:
+        """The best plan's value for a variable of the master, or a sum of them: an `int` if it is whole.
+
+        Raises
+        ------
+        ValueError
+            If there is no plan.
+        InputError
+            If `expression` is neither, or has a variable that the master lacked when it was solved.
+        """
         if self.values is None:
             raise ValueError(f"there is no plan: the status is {self.status}")
-        return float(self.values[variable.index])
+        total = highs_linear_expression(expression) if isinstance(expression, highs_var) else expression
+        if not isinstance(total, highs_linear_expression) or total.bounds is not None:
+            raise InputError(f"value takes one variable of the master, or a sum, not {expression!r:.60}")
+        if max(total.idxs, default=0) >= len(self.values):
+            raise InputError(f"{expression!r:.60} was not in the master when it was solved")
+        return plain(math.fsum([*(self.values[total.idxs] * total.vals), total.constant or 0]))
 
     def summary(self) -> dict[str, Any]:
-        """The status and the figures, ready for `json.dumps`."""
+        """The status, the figures and the counts of `iterations` and `cuts`, ready for `json.dumps`."""
         names = "status", "stopped_by", "objective", "bound", "gap", "seconds"
         counts = {"iterations": len(self.iterations), "cuts": sum(entry.cuts for entry in self.iterations)}
         return {name: getattr(self, name) for name in names} | counts

@@ -15,6 +15,7 @@ POLL = 0.05  # Seconds between two looks at `stop`.
 
 
 def never() -> bool:
+    """The `Stop` of a solve that runs to its end."""
     return False
 
 

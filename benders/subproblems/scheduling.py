@@ -4,7 +4,6 @@ import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from typing import NamedTuple
 
 from benders.subproblems import cpsat
@@ -43,9 +42,6 @@ def schedule(
         The deterministic seconds that CP-SAT has, and a function that ends it early. With an effort of 0
         only the quick tests are made.
     """
-    for number in (capacity, *(number for task in tasks for number in task)):
-        if not isinstance(number, Integral) or number < 0:
-            raise ValueError(f"the capacity and the tasks need whole numbers, 0 or more, not {number!r}")
     if _overfull(tasks, capacity):
         return Schedule(None, infeasible=True)
     for priority in (_earliest_deadline, _largest_demand):

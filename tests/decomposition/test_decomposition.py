@@ -104,6 +104,26 @@ def test_strengthening_needs_one_cut_for_one_conflict_and_no_question_is_asked_t
     assert max(calls.values()) == 1
 
 
+def test_a_value_that_is_another_subproblems_item_is_checked_there_too():
+    master = highspy.Highs()
+    master.silent()
+    job, overtime = master.addBinary(obj=-5), master.addBinary(obj=1)
+    problem = Decomposition(master)
+    problem.add_subproblem("shift", lambda _, jobs, __: Feasible(value=len(jobs)), [job], value=overtime)
+    problem.add_subproblem("staff", lambda _, late, __: Infeasible() if late else Feasible(), [overtime])
+    result = problem.solve()
+    assert (result.status, result.objective) == ("optimal", 0)
+
+
+def test_value_reads_variables_and_sums():
+    problem, master, take = knapsack(at_most_two)
+    result = problem.solve()
+    assert [repr(result.value(term)) for term in (take[0], 2 * take[1] - take[2] + 0.5)] == ["1", "2.5"]
+    for wrong in (take, take[0] <= 1, master.addBinary()):
+        with pytest.raises(InputError, match="master"):
+            result.value(wrong)
+
+
 def test_subproblems_run_at_the_same_time():
     both = threading.Barrier(2, timeout=20)
 
@@ -177,6 +197,8 @@ def test_an_exception_arrives_with_its_own_traceback(threads):
         (at_most_two, {"infeasibility_cut": lambda x, *_: x[0] + x[1] <= 2}, "does not exclude"),
         (at_most_two, {"infeasibility_cut": lambda x, *_: []}, "does not exclude"),
         (at_most_two, {"infeasibility_cut": lambda x, *_: x[0] + x[1]}, "must be a constraint"),
+        (at_most_two, {"infeasibility_cut": lambda x, *_: x[0].highs.addConstr(x[0] <= 0)}, "Return it"),
+        (at_most_two, {"infeasibility_cut": lambda x, *_: x[0].highs.addBinary() >= 1}, "did not have"),
         (
             at_most_two,
             {"infeasibility_cut": lambda x, *_: x[0] <= 0, "repair": lambda _: {"bag": [0]}},

@@ -1,8 +1,6 @@
 import random
 from itertools import product
 
-import pytest
-
 from benders.subproblems.scheduling import Schedule, Task, schedule
 
 
@@ -28,9 +26,3 @@ def test_schedules_agree_with_enumeration():
         assert valid(tasks, capacity, found.starts) if possible else found.starts is None
         outcomes.add((possible, schedule(tasks, capacity, effort=0) == Schedule(None)))
     assert len(outcomes) == 4  # Each answer came both from the quick tests and from CP-SAT.
-
-
-@pytest.mark.parametrize("task", [Task(1.5, 1, 0, 9), Task(1, -1, 0, 9)])
-def test_other_numbers_are_refused(task):
-    with pytest.raises(ValueError, match="whole numbers"):
-        schedule([task], 3)
