@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benders.model.arrays import Arrays, Floats
+from benders.model.arrays import Arrays, Floats, Ints
 
 
 def loaded_cost(data: Arrays) -> Floats:
@@ -11,8 +11,14 @@ def loaded_cost(data: Arrays) -> Floats:
     return np.where(data.allowed, data.cost + per_range * data.trip, np.inf)
 
 
+def full_costs(data: Arrays, opening: Ints) -> Floats:
+    """[client]: its least cost with its share of a full truck and a full site; infinite with no site."""
+    per_demand = opening / np.maximum(1, data.capacity)
+    cheapest: Floats = (loaded_cost(data) + np.outer(per_demand, data.demand)).min(axis=0)
+    return cheapest
+
+
 def simple_bound(data: Arrays) -> float:
-    """Each client at its cheapest, paying its share of a full truck and of a full site."""
-    per_demand = np.where(data.required, 0, data.opening) / np.maximum(1, data.capacity)
-    cheapest = (loaded_cost(data) + np.outer(per_demand, data.demand)).min(axis=0)
-    return float(cheapest.sum() + data.opening[data.required].sum()) * (1 - 1e-12)
+    """The required sites, and each client's full cost."""
+    clients = full_costs(data, np.where(data.required, 0, data.opening)).sum()
+    return float(clients + data.opening[data.required].sum()) * (1 - 1e-12)

@@ -1,12 +1,16 @@
+import itertools
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import benders
 from benders.engine.run import Run
 from benders.fleet.lagrangian.dives import better_sites
+from benders.fleet.lagrangian.relaxation import FREE, OPEN, SHUT, build
 from benders.fleet.lagrangian.tree import SiteTree
+from benders.fleet.lagrangian.volume import Pace, climb, new_clients
 from benders.fleet.search.method import improve
 from benders.fleet.trip_costs import simple_bound
 from benders.model.scaling import to_arrays
@@ -52,6 +56,30 @@ def test_the_bound_holds_on_published_instances_at_any_scale(factor):
         names = "cost", "opening", "truck_cost", "demand", "capacity", "trip", "truck_range"
         data = replace(data, **{field: getattr(data, field) * factor for field in names})
         assert 0.85 * least < bound_after(data, 10, least + 1) <= least, name
+
+
+@pytest.mark.parametrize("effort", [0, 6, 10_000])
+def test_the_choice_of_sites_is_bounded_from_below_and_exact_with_enough_effort(effort):
+    subsets = np.array(list(itertools.product([SHUT, OPEN], repeat=8)))
+    base = to_arrays(benders.generate("map", clients=5, sites=8, seed=1))
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        capacity, status = rng.integers(0, 30, 8) * rng.integers(1, 4), rng.choice(3, 8, p=[0.1, 0.1, 0.8])
+        fewest, most = sorted(rng.integers(0, 9, 2).tolist()) if seed % 2 else (0, 8)
+        data = replace(base, capacity=capacity, min_sites=fewest, max_sites=most)
+        relaxation, prices = build(data, split=True), rng.uniform(0, 1500, 5)
+        sites, cutoff = relaxation.sites, 1e6
+        sites["status"] = status
+
+        once = Pace(steps=1, effort=effort, stride=0.0, memory=0.1, patience=1)
+        bound, _ = climb(relaxation, prices, new_clients(data), once, cutoff, Run().halt)
+
+        counts = subsets.sum(axis=1)
+        valid = ((subsets == status) | (status == FREE)).all(axis=1) & (fewest <= counts) & (counts <= most)
+        valid &= subsets @ capacity >= data.demand.sum()
+        least = prices.sum() + (subsets @ sites["value"]).min(where=valid, initial=math.inf)
+        assert bound <= least, seed
+        assert effort < 10_000 or min(bound, cutoff) == pytest.approx(min(least, cutoff)), seed
 
 
 def test_branching_raises_the_bound_of_a_map():

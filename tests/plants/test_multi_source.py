@@ -11,9 +11,9 @@ from benders.engine.run import Run
 from benders.model.scaling import to_arrays
 from benders.plants.multi_source import auto
 from benders.plants.multi_source.add_drop import drop_bounds
-from benders.plants.multi_source.selection import FREE, Selection, select
 from benders.plants.multi_source.supply import CostCut, Supplier
 from tests.support import public_data
+from tests.support.brute_force import site_sets
 from tests.support.split_demand import split_optimum
 from tests.support.tiny import tiny_instance
 
@@ -77,7 +77,9 @@ def test_identical_sites_are_not_searched_in_every_order():
     case = {"problem": "multi-source", "sites": sites, "clients": clients, "cost": cost}
     instance = benders.Instance.model_validate(case)
     result = benders.solve(instance, method="benders")
-    assert_solved(result, benders.solve(instance, method="ip").objective)
+    supplier = Supplier(to_arrays(instance), Run())
+    mixes = [[*range(0, 2 * even, 2), *range(1, 2 * odd, 2)] for even in range(21) for odd in range(21)]
+    assert_solved(result, min(supplier.supply(opened).cost for opened in mixes))
     assert len(result.iterations) < 100
 
 
@@ -115,21 +117,27 @@ def test_every_cut_and_every_drop_bound_holds_for_every_set_of_sites():
                 assert supply.cost - rest.cost <= bounds[site] + 1e-6
 
 
-def test_the_choice_of_sites_is_bounded_from_below_and_exact_without_limits_on_their_number():
-    subsets = np.array(list(itertools.product([0, 1], repeat=8)))
-    for seed in range(300):
-        rng, limited = np.random.default_rng(seed), seed % 2
-        capacity, values = rng.integers(0, 12, 8) * rng.integers(1, 4), rng.normal(2, 4, 8)
-        state, demand = rng.choice([0, 1, FREE], 8, p=[0.1, 0.1, 0.8]), int(rng.integers(0, 50))
-        fewest, most = sorted(rng.integers(0, 9, 2).tolist()) if limited else (0, 8)
-        counts = subsets.sum(axis=1)
-        valid = ((subsets == state) | (state == FREE)).all(axis=1) & (subsets @ capacity >= demand)
-        least = (subsets @ values).min(where=valid & (fewest <= counts) & (counts <= most), initial=math.inf)
-
-        bound = select(Selection.of(capacity, demand, fewest, most), values, state, np.zeros(8))
-
-        assert bound <= least + 1e-9
-        assert limited or bound == pytest.approx(least)
+@pytest.mark.parametrize("rule", ["none", "min_sites", "max_sites", "status"])
+def test_a_tree_over_nine_sites_finds_the_best_of_all_sets(rule):
+    for seed in range(4):
+        rng = random.Random(f"{rule}/{seed}")
+        capacities = [30] if seed == 0 else range(15, 60)
+        sites = [
+            {"id": f"S{j}", "capacity": rng.choice(capacities), "opening_cost": rng.randint(20, 60)}
+            for j in range(9)
+        ]
+        if rule == "status":
+            sites[0]["status"], sites[1]["status"] = "required", "closed"
+        case = {
+            "problem": "multi-source",
+            "sites": sites,
+            "clients": [{"id": f"C{i}", "demand": rng.randint(0, 12)} for i in range(16)],
+            "cost": [[rng.randint(0, 60) if rng.random() < 0.9 else None for _ in sites] for _ in range(16)],
+        } | {"min_sites": {"min_sites": 7}, "max_sites": {"max_sites": 3}}.get(rule, {})
+        instance = benders.Instance.model_validate(case)
+        supplier = Supplier(to_arrays(instance), Run())
+        least = min(supplier.supply(opened).cost for opened in site_sets(instance))
+        assert_solved(benders.solve(instance, method="benders"), None if least == math.inf else least)
 
 
 @pytest.mark.parametrize(("name", "capacity"), [("cap41", None), ("cap114", None), ("capb", 7000)])

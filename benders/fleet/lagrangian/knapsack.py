@@ -6,6 +6,7 @@ Both rows get a price, and any prices give a bound, so nothing here has to conve
 """
 
 import math
+import sys
 from typing import NamedTuple
 
 from benders.engine.compiled import lean_helper
@@ -16,8 +17,11 @@ ITEM = record("owner", "value weight span share")  # `share` is the answer: how 
 # best set of flips.
 ENTRY = record("source item flipped", "key weight span cost weight_sum span_sum")
 
-ROUNDING = 1e-11  # Relative to the terms of a sum, more than its floating-point error.
-MOST_PRICES = 30
+NO_SOLUTION = -1  # In place of a number of flips.
+MOST_PRICES = 30  # Tried for the span row.
+PEAK_TOLERANCE = 1e-4  # The search for that price ends once the bound can rise by no more than this share.
+
+_EPSILON = sys.float_info.epsilon
 
 
 class Limits(NamedTuple):
@@ -34,6 +38,12 @@ class Priced(NamedTuple):
     span_price: float
     span: float
     tied_share: float  # Of the items that just break even.
+
+
+@lean_helper
+def rounding_error(terms: int, size: float) -> float:
+    """More than the floating-point error of a sum of `terms` whose absolute values add up to `size`."""
+    return (terms + 8) * _EPSILON * size
 
 
 @lean_helper
@@ -120,7 +130,7 @@ def relax(
             fall, fall_base = slope, bound - slope * price
         if rise and fall:
             price = (fall_base - rise_base) / (rise - fall)
-            if rise_base + rise * price - best.bound <= 1e-4 * abs(best.bound):
+            if rise_base + rise * price - best.bound <= PEAK_TOLERANCE * abs(best.bound):
                 break
         elif price == (highest if slope > 0 else lowest):
             break
@@ -157,9 +167,9 @@ def tighten(
     prices' advice, plus the price of the slack that it leaves. So all sets of flips are tried up to a
     horizon, which doubles until it holds a solution. The last horizon that held none is a bound too.
     """
-    limit = limits.most if priced.span_price > 0 else limits.least
-    base = -priced.weight_price * limits.room - priced.span_price * limit
-    weight = span = 0.0
+    weight_price, span_price = priced.weight_price, priced.span_price
+    base = -weight_price * limits.room - span_price * (limits.most if span_price > 0 else limits.least)
+    weight = span = size = 0.0
     for k in range(count):
         item = items[k]
         reduced = reduced_cost(item, priced)
@@ -167,71 +177,24 @@ def tighten(
             base += reduced
             weight += item.weight
             span += item.span
-    base -= ROUNDING * (abs(base) + priced.weight_price * limits.room + abs(priced.span_price) * limits.most)
+            size += abs(item.value)
+    size += weight_price * (limits.room + weight) + abs(span_price) * (limits.most + span)
+    base -= rounding_error(count, 2 * size)
 
-    proven, horizon, flips = 0.0, 0.03 * abs(base) / (count + 1) + 0.1, -1
-    while effort > 0 and flips < 0 and base + proven < cutoff:
+    proven, horizon, flips = 0.0, 0.03 * abs(base) / (count + 1) + 0.1, NO_SOLUTION
+    while effort > 0 and flips == NO_SOLUTION and base + proven < cutoff:
         horizon = min(2 * horizon, cutoff - base)
-        size = 0
-        for k in range(count):
-            item = items[k]
-            reduced = reduced_cost(item, priced)
-            if abs(reduced) < horizon and effort > 0:
-                at = size
-                while at and scratch[at - 1].key > abs(reduced):
-                    there, here = scratch[at - 1], scratch[at]
-                    here.key, here.weight, here.span, here.source = (
-                        there.key,
-                        there.weight,
-                        there.span,
-                        there.source,
-                    )
-                    at -= 1
-                entry, sign = scratch[at], -1.0 if reduced < 0 else 1.0
-                entry.key, entry.weight, entry.span, entry.source = (
-                    abs(reduced),
-                    sign * item.weight,
-                    sign * item.span,
-                    k,
-                )
-                size += 1
-                effort -= 1
-
-        best, depth, k = horizon, 0, 0
-        cost, weight_sum, span_sum, arrived = 0.0, weight, span, True
-        while effort > 0:
-            if arrived and weight_sum <= limits.room and limits.least <= span_sum <= limits.most:
-                slack = priced.weight_price * (limits.room - weight_sum) + priced.span_price * (
-                    limit - span_sum
-                )
-                if cost + slack < best:
-                    best, flips = cost + slack, depth
-                    for level in range(depth):
-                        scratch[level].flipped = scratch[scratch[level].item].source
-            arrived = k < size and cost + scratch[k].key < best
-            if arrived:
-                frame, entry = scratch[depth], scratch[k]
-                frame.item, frame.cost, frame.weight_sum, frame.span_sum = k, cost, weight_sum, span_sum
-                cost, weight_sum, span_sum = (
-                    cost + entry.key,
-                    weight_sum + entry.weight,
-                    span_sum + entry.span,
-                )
-                depth += 1
-                effort -= 1
-            elif depth:
-                depth -= 1
-                frame = scratch[depth]
-                k, cost, weight_sum, span_sum = frame.item, frame.cost, frame.weight_sum, frame.span_sum
-            else:
-                proven = best
-                break
-            k += 1
+        listed = _list_flips(items, count, scratch, priced, horizon, effort)
+        best, flips, effort = _try_flips(
+            scratch, listed, limits, priced, (weight, span), horizon, effort - listed
+        )
+        if effort > 0:
+            proven = best
         if proven == cutoff - base:
             return cutoff
 
     if base + proven < cutoff:
-        if flips < 0:
+        if flips == NO_SOLUTION:
             take_fractions(items, count, priced)
         else:
             for k in range(count):
@@ -240,3 +203,68 @@ def tighten(
                 item = items[scratch[level].flipped]
                 item.share = 1 - item.share
     return base + proven
+
+
+@lean_helper
+def _list_flips(
+    items: Records, count: int, scratch: Records, priced: Priced, horizon: float, most: int
+) -> int:
+    """List the flips that cost less than `horizon`, cheapest first. Returns their number, `most` at most."""
+    listed = 0
+    for k in range(count):
+        item = items[k]
+        reduced = reduced_cost(item, priced)
+        if abs(reduced) < horizon and listed < most:
+            at = listed
+            while at and scratch[at - 1].key > abs(reduced):
+                there, here = scratch[at - 1], scratch[at]
+                here.key, here.source = there.key, there.source
+                here.weight, here.span = there.weight, there.span
+                at -= 1
+            entry, sign = scratch[at], -1.0 if reduced < 0 else 1.0
+            entry.key, entry.source = abs(reduced), k
+            entry.weight, entry.span = sign * item.weight, sign * item.span
+            listed += 1
+    return listed
+
+
+@lean_helper
+def _try_flips(
+    scratch: Records,
+    listed: int,
+    limits: Limits,
+    priced: Priced,
+    sums: tuple[float, float],
+    horizon: float,
+    effort: int,
+) -> tuple[float, int, int]:
+    """Search the sets of listed flips depth first, from a choice of items with these `sums` of the two rows.
+
+    Returns the least cost below `horizon`, the size of that set, and the effort that is left. With none
+    left, the search is incomplete and the cost is no bound.
+    """
+    span_limit = limits.most if priced.span_price > 0 else limits.least
+    best, flips, depth, k = horizon, NO_SOLUTION, 0, 0
+    cost, (weight, span), arrived = 0.0, sums, True
+    while effort > 0:
+        if arrived and weight <= limits.room and limits.least <= span <= limits.most:
+            slack = priced.weight_price * (limits.room - weight) + priced.span_price * (span_limit - span)
+            if cost + slack < best:
+                best, flips = cost + slack, depth
+                for level in range(depth):
+                    scratch[level].flipped = scratch[scratch[level].item].source
+        arrived = k < listed and cost + scratch[k].key < best
+        if arrived:
+            frame, entry = scratch[depth], scratch[k]
+            frame.item, frame.cost, frame.weight_sum, frame.span_sum = k, cost, weight, span
+            cost, weight, span = cost + entry.key, weight + entry.weight, span + entry.span
+            depth += 1
+            effort -= 1
+        elif depth:
+            depth -= 1
+            frame = scratch[depth]
+            k, cost, weight, span = frame.item, frame.cost, frame.weight_sum, frame.span_sum
+        else:
+            break
+        k += 1
+    return best, flips, effort

@@ -9,8 +9,8 @@ import numpy as np
 from benders.engine.records import Records
 from benders.engine.run import Run
 from benders.fleet.lagrangian.relaxation import FREE, OPEN, SHUT, build
-from benders.fleet.lagrangian.volume import CLIENT, Pace, climb
-from benders.fleet.trip_costs import loaded_cost
+from benders.fleet.lagrangian.volume import Pace, climb, new_clients
+from benders.fleet.trip_costs import full_costs
 from benders.model.arrays import Arrays, Floats
 from benders.model.solution import Solution
 
@@ -48,10 +48,7 @@ class SiteTree:
         self.data, self.run, self.ceiling = data, run, data.ceiling
         self.relaxation = build(data)
         self.sites = self.relaxation.sites
-        self.clients = np.zeros(data.clients, CLIENT)
-        self.clients["scale"] = 0.5 + 0.5 * data.demand / (data.demand.mean() or 1)
-        opening_share = np.outer(data.opening / np.maximum(1, data.capacity), data.demand)
-        prices = (loaded_cost(data) + opening_share).min(axis=0)
+        self.clients, prices = new_clients(data), full_costs(data, data.opening)
         self.root = Node(-math.inf, self._limits(), (data.min_sites, data.max_sites), prices)
         self.nodes = [self.root]
 
@@ -90,7 +87,8 @@ class SiteTree:
         self.sites[_LIMITS] = node.limits
         self.relaxation.rules["min_sites"], self.relaxation.rules["max_sites"] = node.counts
         prices = node.prices.copy()
-        bound = climb(self.relaxation, prices, self.clients, pace, min(cutoff, self._cutoff), self.run.halt)
+        cutoff = min(cutoff, self._cutoff)
+        bound, _ = climb(self.relaxation, prices, self.clients, pace, cutoff, self.run.halt)
         return replace(node, bound=max(node.bound, bound), limits=self._limits(), prices=prices)
 
     def _report(self) -> None:

@@ -3,10 +3,12 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from benders.engine.compiled import lean_kernel
 from benders.engine.records import Records, record
 from benders.fleet.lagrangian.relaxation import Relaxation, evaluate
-from benders.model.arrays import Flags, Floats
+from benders.model.arrays import Arrays, Flags, Floats
 
 # `unserved` is how much of a client the last solution leaves out; `scale` is how fast its price moves.
 CLIENT = record("", "best_price unserved mean_unserved scale")
@@ -20,11 +22,21 @@ class Pace(NamedTuple):
     patience: int  # After this many steps without a better bound, steps get shorter.
 
 
+def new_clients(data: Arrays) -> Records:
+    """What a climb keeps for each client."""
+    clients = np.zeros(data.clients, CLIENT)
+    clients["scale"] = 0.5 + 0.5 * data.demand / (data.demand.mean() or 1)
+    return clients
+
+
 @lean_kernel
 def climb(
     relaxation: Relaxation, prices: Floats, clients: Records, pace: Pace, cutoff: float, halt: Flags
-) -> float:
-    """Raise the bound by moving `prices`, which end at their best. Stops early at `cutoff`."""
+) -> tuple[float, float]:
+    """Raise the bound by moving `prices`, which end at their best. Returns it, and the last stride.
+
+    Stops early at `cutoff`.
+    """
     sites = relaxation.sites
     best, stride, failures = -math.inf, pace.stride, 0
     for step in range(pace.steps):
@@ -32,7 +44,9 @@ def climb(
         if bound > best:
             for i in range(len(clients)):
                 clients[i].best_price = prices[i]
-        if bound >= cutoff - 1e-9 * abs(cutoff):
+            for j in range(len(sites)):
+                sites[j].best_share = sites[j].share
+        if bound >= cutoff:
             best = bound
             break
 
@@ -78,4 +92,4 @@ def climb(
             prices[i] = client.best_price + reach * client.scale * client.mean_unserved
     for i in range(len(clients)):
         prices[i] = clients[i].best_price
-    return best
+    return best, stride

@@ -35,16 +35,16 @@ def drop_bounds(supplier: Supplier, supply: Supply) -> Floats:
     With the capacities relaxed at their rents, its clients move to their second best sites.
     """
     assert supply.shipment is not None
-    market, sites = supplier.market, list(supply.sites)
-    rents = supply.shipment.rents.astype(float)
-    charged = market.cost[sites] + np.outer(rents, market.demand)
-    best, everyone = charged.argmin(axis=0), np.arange(len(market.demand))
+    data, sites, charged = supplier.data, list(supply.sites), supplier.charged(supply)
+    best, everyone = charged.argmin(axis=0), np.arange(data.clients)
     least = charged[best, everyone]
     charged[best, everyone] = math.inf
-    saved = np.bincount(best, charged.min(axis=0) - least, len(sites)) + rents * market.capacity[sites]
-    spare = market.capacity[sites].sum() - market.demand.sum()
-    bounds = np.full(len(market.opening), -math.inf)
-    bounds[sites] = np.where(market.capacity[sites] <= spare, market.opening[sites] - saved, -math.inf)
+    capacity = data.capacity[sites].astype(float)
+    rent = supply.shipment.rents.astype(float) * capacity
+    saved = np.bincount(best, charged.min(axis=0) - least, len(sites)) + rent
+    spare = capacity.sum() - data.demand.sum()
+    bounds = np.full(data.sites, -math.inf)
+    bounds[sites] = np.where(capacity <= spare, data.opening[sites] - saved, -math.inf)
     return bounds
 
 

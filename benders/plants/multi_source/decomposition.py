@@ -24,4 +24,4 @@ def solve(data: Arrays, run: Run[Solution], most_nodes: float = math.inf) -> Non
         return plans[0]
 
     with suppress(OutOfNodes):
-        decompose(run, SiteMaster(data, supplier.market, run, most_nodes), check, repair)
+        decompose(run, SiteMaster(data, run, most_nodes), check, repair)

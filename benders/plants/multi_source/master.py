@@ -1,6 +1,6 @@
 """The multi-source master: one branch-and-bound tree over the sites, which takes cuts as it goes.
 
-A node is bounded by the subproblem's cuts, and by a cut of its own whose prices an ascent fits to the node.
+A node is bounded by the subproblem's cuts, and by a cut of its own whose prices are fitted to the node.
 A set of sites is proposed only if no cut shows it to cost as much as the incumbent.
 """
 
@@ -15,23 +15,24 @@ import numpy as np
 
 from benders.engine.loop import Proposal
 from benders.engine.run import Run
+from benders.fleet.lagrangian.relaxation import FREE, OPEN, SHUT, build
+from benders.fleet.lagrangian.volume import Pace, climb, new_clients
+from benders.fleet.trip_costs import full_costs
 from benders.model.arrays import Arrays, Flags, Floats, Ints
 from benders.model.solution import Solution
-from benders.plants.multi_source.pricing import Market, ascend, price_sites
-from benders.plants.multi_source.selection import FREE, OPEN, SHUT, Selection, probe, select
-from benders.plants.multi_source.supply import PRECISION, CostCut, CoverCut, Sites
+from benders.plants.multi_source.supply import PRECISION, CostCut, CoverCut, Sites, cost_cut
 
 
 class Effort(NamedTuple):
-    """A node gets so many `rounds` of so many `steps` of ascent, while each closes `progress` of its gap."""
+    """A node gets so many `rounds` of climbing at this `pace`, while each closes `progress` of its gap."""
 
     rounds: int
-    steps: int
+    pace: Pace
     progress: float
 
 
-ROOT_EFFORT, NODE_EFFORT = Effort(20, 60, 0.02), Effort(4, 30, 0.2)
-FIRST_STRIDE = 0.3
+PACE = Pace(steps=30, effort=400, stride=0.3, memory=0.3, patience=5)
+AT_ROOT, AT_NODE = Effort(20, PACE._replace(steps=60), 0.02), Effort(4, PACE, 0.2)
 WIDEST_GAP = 0.02  # For the measure of progress, a node's gap counts as no more than this.
 POOL = 256  # The most cost cuts that are kept.
 QUEUE_BYTES = 2**28  # With more than this in its queue, the search goes depth first.
@@ -43,10 +44,10 @@ class OutOfNodes(Exception):
 
 @dataclass(order=True)
 class Node:
-    """`state` has a decision for each site; `prices` are where the node's ascent starts."""
+    """`status` has a decision for each site; `prices` are where the node's climb starts."""
 
     bound: float
-    state: Ints = field(compare=False)
+    status: Ints = field(compare=False)
     prices: Floats = field(compare=False)
     branch: tuple[int, int, float] | None = field(compare=False, default=None)  # Decision, site, distance.
 
@@ -54,11 +55,10 @@ class Node:
 class SiteMaster:
     """Proposes sets of sites to open. After `most_nodes` it raises `OutOfNodes`."""
 
-    def __init__(
-        self, data: Arrays, market: Market, run: Run[Solution], most_nodes: float = math.inf
-    ) -> None:
-        self.data, self.market, self.run = data, market, run
-        self.rules = Selection.of(data.capacity, int(data.demand.sum()), data.min_sites, data.max_sites)
+    def __init__(self, data: Arrays, run: Run[Solution], most_nodes: float = math.inf) -> None:
+        self.data, self.run = data, run
+        self.relaxation, self.clients = build(data, split=True), new_clients(data)
+        self.capacity, self.demand = data.capacity.astype(float), int(data.demand.sum())
         self.cutoff = self.ceiling = 1.01 * data.ceiling + 1
         self.constants, self.values = np.full(POOL, -math.inf), np.zeros((POOL, data.sites))
         self.cost_cuts = 0
@@ -66,8 +66,8 @@ class SiteMaster:
         self.proposed: set[Sites] = set()
         self.gains, self.trials = np.zeros((2, data.sites)), np.zeros((2, data.sites))
         self.family = _families(data)
-        state = np.where(data.closed, SHUT, np.where(data.required, OPEN, FREE))
-        self.root = Node(0.0, state, _first_prices(market))
+        prices = np.nan_to_num(full_costs(data, data.opening), posinf=0)
+        self.root = Node(0.0, self.relaxation.sites["status"].copy(), prices)
         self.queue, self.stack = [self.root], list[Node]()
         self.nodes_left = most_nodes
         self.proposals = self._search()
@@ -105,59 +105,54 @@ class SiteMaster:
 
     def _explore(self, node: Node) -> Generator[Proposal[Sites], None, list[Node]]:
         """Bound a node, propose its likely sets, fix what sites it can, and return its children."""
-        sites, state, inherited = self.data.sites, node.state, node.bound
-        usage, values, chosen, bounds = (
-            np.zeros(sites),
-            np.zeros(sites),
-            np.zeros(sites),
-            np.zeros((2, sites)),
-        )
-        rounds, steps, progress = ROOT_EFFORT if node is self.root else NODE_EFFORT
-        stride, node.prices = FIRST_STRIDE, node.prices.copy()
+        sites, inherited, node.prices = self.relaxation.sites, node.bound, node.prices.copy()
+        rounds, pace, progress = AT_ROOT if node is self.root else AT_NODE
         for _ in range(rounds):
             self.run.raise_bound(self._bound(node))
             self.run.check()
-            if self._refuted(state):
+            if self._refuted(node.status):
                 return []
-            before = node.bound
-            bound, stride = ascend(
-                self.market, self.rules, state, node.prices, usage, self.cutoff, steps, stride, self.run.halt
+            before, sites["status"] = node.bound, node.status
+            bound, stride = climb(
+                self.relaxation, node.prices, self.clients, pace, self.cutoff, self.run.halt
             )
-            node.bound = max(node.bound, bound)
+            node.bound, node.status, pace = (
+                max(node.bound, bound),
+                sites["status"].copy(),
+                pace._replace(stride=stride),
+            )
             if node.bound >= self.cutoff:
                 self._learn(node, inherited)
                 return []
-            constant = price_sites(self.market, node.prices, state, values)
-            select(self.rules, values, state, chosen)
-            for leaning in (usage, chosen):
-                opened = self._rounded(leaning, state)
-                if constant + values[opened].sum() < self.cutoff:
-                    yield from self._offer(opened, node)
-            probe(self.rules, values, state, self.cutoff - constant, bounds)
-            if FREE not in state:
-                yield from self._offer(state == OPEN, node)
+            if FREE not in node.status:
+                yield from self._offer(node.status == OPEN, node)
                 return []
+            cut = cost_cut(self.relaxation, node.prices, node.status != SHUT)
+            for leaning in (sites["mean_share"], sites["best_share"]):
+                opened = self._rounded(leaning, node.status)
+                if cut.constant + cut.values[opened].sum() < self.cutoff:
+                    yield from self._offer(opened, node)
             if node.bound - before < progress * (min(self.cutoff, (1 + WIDEST_GAP) * node.bound) - before):
                 break
         self._learn(node, inherited)
-        return self._branch(node, usage, bounds + constant)
+        return self._branch(node, sites["mean_share"])
 
-    def _refuted(self, state: Ints) -> bool:
+    def _refuted(self, status: Ints) -> bool:
         """Whether one of the subproblem's cuts rules out all that is left at a node."""
-        if (self.weights @ (state != SHUT) < 1 - PRECISION).any():
+        if (self.weights @ (status != SHUT) < 1 - PRECISION).any():
             return True
-        least = self.values @ (state == OPEN) + np.minimum(self.values, 0) @ (state == FREE)
+        least = self.values @ (status == OPEN) + np.minimum(self.values, 0) @ (status == FREE)
         return bool((self.constants + least).max() >= self.cutoff)
 
-    def _rounded(self, leaning: Floats, state: Ints) -> Flags:
+    def _rounded(self, leaning: Floats, status: Ints) -> Flags:
         """The sites that `leaning` favours, and as many of the next as the demand and `min_sites` need."""
-        leaning = np.where(state == FREE, leaning, np.where(state == OPEN, 2, -1))
+        leaning = np.where(status == FREE, leaning, np.where(status == OPEN, 2, -1))
         order = np.argsort(-leaning, kind="stable")
-        enough = np.searchsorted(np.cumsum(self.market.capacity[order]), self.rules.demand) + 1
+        enough = np.searchsorted(np.cumsum(self.capacity[order]), self.demand) + 1
         count = max(enough, self.data.min_sites, np.count_nonzero(leaning > 0.5))
-        opened = np.zeros(len(state), np.bool_)
+        opened = np.zeros(len(status), np.bool_)
         opened[order[: min(count, self.data.max_sites)]] = True
-        return np.where(state == FREE, opened, state == OPEN)
+        return np.where(status == FREE, opened, status == OPEN)
 
     def _offer(self, opened: Flags, node: Node) -> Iterator[Proposal[Sites]]:
         """Propose a set, unless it breaks a rule or a cut, or has been checked."""
@@ -165,7 +160,7 @@ class SiteMaster:
         if (
             sites not in self.proposed
             and self.data.min_sites <= len(sites) <= self.data.max_sites
-            and self.market.capacity[opened].sum() >= self.rules.demand
+            and self.capacity[opened].sum() >= self.demand
             and not self._refuted(np.where(opened, OPEN, SHUT))
         ):
             self.proposed.add(sites)
@@ -178,24 +173,19 @@ class SiteMaster:
             self.gains[decision, site] += (min(node.bound, self.cutoff) - inherited) / distance
             self.trials[decision, site] += 1
 
-    def _branch(self, node: Node, usage: Floats, bounds: Floats) -> list[Node]:
+    def _branch(self, node: Node, usage: Floats) -> list[Node]:
         """Split on the site whose two decisions promise to raise the bound most."""
         distance = np.clip([usage, 1 - usage], 1e-3, 1)
         typical = (self.gains.sum() or 1) / max(self.trials.sum(), 1)
         promise = distance * (self.gains + typical) / (self.trials + 1)
-        site = int(np.where(node.state == FREE, promise.prod(axis=0), -1).argmax())
-        shut, opened = node.state.copy(), node.state.copy()
+        site = int(np.where(node.status == FREE, promise.prod(axis=0), -1).argmax())
+        shut, opened = node.status.copy(), node.status.copy()
         opened[site] = OPEN
         # A plan that opens a free twin in place of this site has its like in the other child.
         shut[(self.family == self.family[site]) & (shut == FREE)] = SHUT
         return [
-            Node(
-                max(node.bound, bounds[decision, site]),
-                state,
-                node.prices,
-                (decision, site, max(0.1, distance[decision, site])),
-            )
-            for decision, state in ((SHUT, shut), (OPEN, opened))
+            Node(node.bound, status, node.prices, (decision, site, max(0.1, distance[decision, site])))
+            for decision, status in ((SHUT, shut), (OPEN, opened))
         ]
 
 
@@ -204,10 +194,3 @@ def _families(data: Arrays) -> Ints:
     rows = np.column_stack([data.opening, data.capacity, np.where(data.allowed, data.cost, -1)])
     numbers: dict[bytes, int] = {}
     return np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in rows])
-
-
-def _first_prices(market: Market) -> Floats:
-    """Each client's least cost if it paid for its share of a full site; 0 for one who has no site."""
-    rent = market.opening / np.maximum(market.capacity, 1)
-    prices = (market.cost + np.outer(rent, market.demand)).min(axis=0)
-    return np.where(np.isfinite(prices), prices, 0)

@@ -1,4 +1,12 @@
-"""The subproblem of a set of open sites: its cheapest shipment, and the cut that its duals give."""
+"""The subproblem of a set of open sites: its cheapest shipment, and the cut that its duals give.
+
+At any prices, a site can earn no more than a continuous knapsack of the clients whose price is above
+their cost. So every plan costs at least
+
+    the sum of the prices + the sum over its open sites of (opening cost - earnings).
+
+At the transportation problem's duals this is the Benders cut, with the best coefficients that they allow.
+"""
 
 import math
 from collections.abc import Iterable
@@ -9,10 +17,9 @@ import numpy as np
 
 from benders.engine.compiled import kernel
 from benders.engine.run import Run, Stopped
-from benders.model.arrays import Arrays, Floats, Ints
+from benders.fleet.lagrangian.relaxation import FREE, SHUT, Relaxation, build, price_sites
+from benders.model.arrays import Arrays, Flags, Floats, Ints
 from benders.model.solution import Solution, from_shares
-from benders.plants.multi_source.pricing import market_for, price_sites
-from benders.plants.multi_source.selection import FREE, SHUT
 from benders.subproblems.transportation import Shipment, Shortage, rebalance, transport
 
 Sites = tuple[int, ...]
@@ -49,11 +56,18 @@ class Supply:
     cut: CostCut | CoverCut
 
 
+def cost_cut(relaxation: Relaxation, prices: Floats, usable: Flags) -> CostCut:
+    """The cut at these prices, for the plans that open only `usable` sites."""
+    relaxation.sites["status"] = np.where(usable, FREE, SHUT)
+    constant = price_sites(relaxation, prices)
+    return CostCut(constant, np.where(usable, relaxation.sites["value"], 0.0))
+
+
 class Supplier:
     """Solves the transportation problems of one instance."""
 
     def __init__(self, data: Arrays, run: Run[Solution]) -> None:
-        self.data, self.run, self.market = data, run, market_for(data)
+        self.data, self.run, self.relaxation = data, run, build(data, split=True)
         self.amount = np.maximum(data.demand, 1)
 
     def supply(self, opened: Iterable[int]) -> Supply:
@@ -82,6 +96,12 @@ class Supplier:
         """The plan of a supply, if it may beat the incumbent."""
         return self.solution(supply) if supply.cost < self.run.cost * (1 + PRECISION) else None
 
+    def charged(self, supply: Supply) -> Floats:
+        """[open site, client]: the cost of each pair, with the rent that the shipment puts on capacity."""
+        assert supply.shipment is not None
+        rents = np.outer(supply.shipment.rents.astype(float), self.data.demand)
+        return self.relaxation.cost[list(supply.sites)] + rents
+
     def _solve(self, sites: Sites, exact: bool) -> Supply:
         data, rows = self.data, list(sites)
         cost, compiled = data.cost[rows], None if exact else _rebalance
@@ -92,18 +112,16 @@ class Supplier:
             raise Stopped
         if isinstance(outcome, Shortage):
             return Supply(sites, math.inf, None, self._cover_cut(sites, outcome.clients))
-        values = np.zeros(data.sites)
-        prices = np.maximum(outcome.prices.astype(float), 0)
-        constant = price_sites(self.market, prices, np.where(data.closed, SHUT, FREE), values)
+        cut = cost_cut(self.relaxation, outcome.prices.astype(float), ~data.closed)
         total = data.opening[rows].sum() + (outcome.flow / self.amount * cost).sum()
-        return Supply(sites, float(total), outcome, CostCut(constant, values))
+        return Supply(sites, float(total), outcome, cut)
 
     def _proven(self, sites: Sites, shipment: Shipment, cost: float) -> bool:
         """Whether the duals, rounding allowed for, show that no shipment from these sites costs less."""
-        state, values = np.full(self.data.sites, SHUT), np.zeros(self.data.sites)
-        state[list(sites)] = FREE
-        constant = price_sites(self.market, np.maximum(shipment.prices, 0), state, values)
-        return bool(constant + values.sum() >= cost * (1 - PRECISION))
+        opened = np.zeros(self.data.sites, np.bool_)
+        opened[list(sites)] = True
+        cut = cost_cut(self.relaxation, shipment.prices, opened)
+        return bool(cut.constant + cut.values.sum() >= cost * (1 - PRECISION))
 
     def _cover_cut(self, sites: Sites, clients: Ints) -> CoverCut:
         data, reach = self.data, self.data.allowed[:, clients]

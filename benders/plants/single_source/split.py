@@ -31,7 +31,7 @@ class SplitRelaxation:
 
     def contenders(self, most_nodes: int) -> list[Supply] | None:
         """All sets of sites that might beat the incumbent, cheapest first; None if they are too many."""
-        master = SiteMaster(self.data, self.supplier.market, _Aside(self.run), most_nodes)
+        master = SiteMaster(self.data, _Aside(self.run), most_nodes)
         cutoff, found = float(self.run.cost), list[Supply]()
         try:
             while len(found) <= MOST_SETS:
@@ -51,11 +51,11 @@ class SplitRelaxation:
         None if there can be no better plan with them.
         """
         assert supply.shipment is not None
-        data, market, sites = self.data, self.supplier.market, list(supply.sites)
+        data, sites = self.data, list(supply.sites)
         rents = supply.shipment.rents.astype(float)
-        charged = market.cost[sites] + np.outer(rents, market.demand)
+        charged = self.supplier.charged(supply)
         prices = charged.min(axis=0)
-        paid, rent = market.opening[sites].sum() + prices.sum(), rents @ market.capacity[sites]
+        paid, rent = data.opening[sites].sum() + prices.sum(), rents @ data.capacity[sites]
         room = self.run.cost - 0.5 - (paid - rent) + PRECISION * (paid + rent)
         allowed, opened = np.zeros_like(data.allowed), np.isin(np.arange(data.sites), sites)
         allowed[sites] = data.allowed[sites] & (charged - prices <= room)
