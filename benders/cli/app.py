@@ -71,6 +71,7 @@ def _add(command: Callable[..., None], *examples: str) -> None:
 _add(
     solve.solve,
     "solve depots.xlsx --output plan.xlsx --report plan.html",
+    "solve depots.xlsx --problem single-source",
     "solve region.json --time-limit 60 --gap 0.01 --start yesterday.json",
     "solve case.dzn --output result.json --certificate proof.json",
     "solve cap41.txt --format orlib --json",
@@ -85,6 +86,7 @@ _add(
     batch.batch,
     "batch cases/*.json --output results.jsonl --time-limit 60",
     "batch depots.xlsx --vary truck_cost=50,100,150 --vary max_sites=2,3 --output what-if.jsonl",
+    "batch depots.xlsx --vary problem=fleet,single-source,multi-source --output what-if.jsonl",
     "batch cases/*.json --output results.jsonl --scheduler tcp://127.0.0.1:8786",
 )
 _add(instances.example, "example my-case")

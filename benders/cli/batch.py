@@ -11,6 +11,7 @@ import typer
 
 from benders.cli import options
 from benders.cli.options import argument, option
+from benders.cli.paths import check_outputs, check_suffix
 from benders.cli.process import ExitCode, unwinding_interrupts
 from benders.model.errors import InputError
 from benders.report.screen import Screen, showing_notices
@@ -22,8 +23,8 @@ MOST_SITES_NAMED = 8  # In the comparison; more than this are only counted.
 
 
 def batch(
-    sources: Annotated[list[Path], argument("INPUT...", "The instances.")],
-    output: Annotated[Path, option("FILE.jsonl", "Gets one result a line.", "--output", "-o")],
+    sources: Annotated[list[Path], argument("INPUT", "The instances.")],
+    output: Annotated[Path, option("FILE.jsonl", "Save the results here, one a line.", "--output", "-o")],
     vary: Annotated[
         list[str] | None,
         option(
@@ -33,7 +34,9 @@ def batch(
             "or seed.",
         ),
     ] = None,
-    workers: Annotated[int | None, option("COUNT", "How many solve at once. Default: one a core.")] = None,
+    workers: Annotated[
+        int | None, option("COUNT", "Solves at once. Default: enough to fill the cores.")
+    ] = None,
     scheduler: Annotated[str | None, option("ADDRESS", "Run on this Dask scheduler instead.")] = None,
     method: options.Method = "auto",
     time_limit: options.TimeLimit = None,
@@ -52,6 +55,8 @@ def batch(
     from benders.batches.running import named
     from benders.batches.scenarios import scenarios
 
+    check_outputs([output], sources)
+    check_suffix(output, ".jsonl")
     varied, messages = _parse(vary or []), Screen.messages(quiet)
     total = len(named(sources)) * len(scenarios(varied))
     try:
@@ -127,13 +132,16 @@ def _status(result: "BatchResult") -> str:
     return result.status if result.error is None else "error"
 
 
+def _has_trucks(result: "BatchResult") -> bool:
+    return result.problem == "fleet" and result.plan is not None
+
+
 def _compare(screen: Screen, results: list["BatchResult"]) -> None:
     """A row for each case. Scenarios of one input also show which sites they open."""
     from benders.model.result import percent
     from benders.report.summary import figure
 
     varied = list(results[0].scenario)
-    has_trucks = any(result.problem == "fleet" and result.plan for result in results)
     header = ["instance", *varied, "status", "cost", "bound", "gap", "sites", "trucks", "seconds", "open"]
     rows = []
     for result in results:
@@ -147,7 +155,7 @@ def _compare(screen: Screen, results: list["BatchResult"]) -> None:
                 figure(result.bound),
                 "-" if result.gap is None else percent(result.gap),
                 str(len(sites)) if result.plan else "-",
-                str(sum(len(site.trucks or []) for site in sites)) if result.plan else "-",
+                str(sum(len(site.trucks or []) for site in sites)) if _has_trucks(result) else "-",
                 "-" if result.seconds is None else f"{result.seconds:.2f}",
                 ", ".join(site.id for site in sites),
             ]
@@ -160,9 +168,9 @@ def _compare(screen: Screen, results: list["BatchResult"]) -> None:
         "bound": all_closed,
         "gap": all_closed,
         "sites": names_sites,
-        "trucks": not has_trucks,
+        "trucks": not any(map(_has_trucks, results)),
         "open": not names_sites,
     }
     shown = [k for k, name in enumerate(header) if not needless.get(name)]
     header, *rows = ([row[k] for k in shown] for row in (header, *rows))
-    screen.table(header, rows, words={"instance", "status", "open"})
+    screen.table(header, rows, words={"instance", "problem", "method", "status", "open"})

@@ -34,7 +34,7 @@ def example(folder: Annotated[Path, argument("FOLDER", "Where to put it.")]) -> 
         tables = ", ".join(path.name for path in written if path.parent == form and path.suffix == ".csv")
         screen.say(f"  {form}: {tables or 'a workbook with a sheet for each table'}")
     screen.say("Edit any one of them, and solve it:")
-    command = f"benders solve {quote(str(written[-1]))} --time-limit 10 --output plan.xlsx --report plan.html"
+    command = f"benders solve {quote(str(written[-1]))} --output plan.xlsx --report plan.html"
     screen.say(f"  {command}", "bold")
 
 
@@ -64,17 +64,20 @@ def generate(
     base: Annotated[
         Path | None, option("INPUT", "paper: build on this instance's costs, demands and capacities.")
     ] = None,
-    format: options.Format = None,
-    capacity: options.Capacity = None,
+    format: Annotated[str | None, option("NAME", "paper: the format of --base, as for `solve`.")] = None,
+    capacity: Annotated[
+        float | None, option("NUMBER", "paper: set the capacity of every site of --base.", parser=number)
+    ] = None,
     correlated: Annotated[
         bool | None,
         typer.Option("--correlated/--uncorrelated", help="paper: whether trips follow costs, as by default."),
     ] = None,
     capacity_ratio: Annotated[
-        float | None, option("NUMBER", "routing: how tight the sites are.", parser=number)
+        float | None,
+        option("NUMBER", "routing: all capacity over all demand; 2.5 by default.", parser=number),
     ] = None,
     travel_factor: Annotated[
-        float | None, option("NUMBER", "routing: how much travel weighs against opening.", parser=number)
+        float | None, option("NUMBER", "routing: scales the cost of travel; 1 by default.", parser=number)
     ] = None,
 ) -> None:
     """Make a seeded instance by a paper's recipe, or a map."""
@@ -89,7 +92,7 @@ def generate(
         clients=clients,
         sites=sites,
         seed=seed,
-        base=None if base is None else benders.read(base, format, capacity=capacity),
+        base=None if base is None else benders.read(base, format, "single-source", capacity=capacity),
         truck_range=truck_range,
         truck_cost=truck_cost,
         correlated=correlated,

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import benders
 from benders.cli import options
 from benders.cli.options import argument, option
-from benders.cli.paths import check_outputs
+from benders.cli.paths import check_outputs, check_suffix
 from benders.cli.process import holding_interrupts
 from benders.model.errors import InputError, VerificationError
 from benders.report.screen import Screen
@@ -25,10 +25,11 @@ def verify(
     Lists every rule that the plan breaks. With a certificate, also checks that no plan costs less.
     No solver takes part.
     """
-    from benders.io.results import read_result
+    from benders.io.results import check_same_problem, read_result
 
     instance = benders.read(source, **reading)
     result = read_result(saved, instance)
+    check_same_problem(result, instance)
     proof = None if certificate is None else _read_certificate(certificate)
     Screen.output().say(str(benders.verify(instance, result, proof)))
 
@@ -56,20 +57,22 @@ def report(
 ) -> None:
     """Draw a saved result as a web page.
 
-    The page is one file that works offline: a map, each site's load, each truck's day and the costs.
+    The page is one file that works offline: a map, the costs, each site's load, and each truck or route.
     """
     from benders.io.files import write_atomically
-    from benders.io.results import read_result
+    from benders.io.results import check_same_problem, read_result
     from benders.report.page import render
 
     check_outputs([output], [source, saved])
+    check_suffix(output, ".html")
     instance = benders.read(source, **reading)
     result = read_result(saved, instance)
-    if result.plan is not None:
-        try:
+    try:
+        check_same_problem(result, instance)
+        if result.plan is not None:
             benders.verify(instance, result)
-        except VerificationError as error:
-            raise InputError(f"{saved}: does not fit {source}:\n{error}") from None
+    except VerificationError as error:
+        raise InputError(f"{saved}: does not fit {source}:\n{error}") from None
     page = render(instance, result)
     with holding_interrupts():
         write_atomically(output, page)

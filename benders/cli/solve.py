@@ -8,7 +8,7 @@ import typer
 import benders
 from benders.cli import options
 from benders.cli.options import option
-from benders.cli.paths import check_outputs
+from benders.cli.paths import check_outputs, check_suffix
 from benders.cli.process import ExitCode, holding_interrupts
 from benders.report.screen import Screen
 
@@ -28,7 +28,9 @@ def solve(
     output: Annotated[
         Path | None, option("FILE", "Save the result as .json, .csv or .xlsx.", "--output", "-o")
     ] = None,
-    certificate: Annotated[Path | None, option("FILE", "Save a proof that `verify` can check.")] = None,
+    certificate: Annotated[
+        Path | None, option("FILE", "Save a proof for `verify`, as JSON (fleet and single-source).")
+    ] = None,
     report: Annotated[Path | None, option("FILE.html", "Save a page with the map and charts.")] = None,
     quiet: options.Quiet = False,
     **reading: Any,
@@ -42,6 +44,8 @@ def solve(
     from benders.report.terminal import show_result
 
     check_outputs([output, certificate, report], [source, start])
+    check_suffix(certificate, ".json")
+    check_suffix(report, ".html")
     if output is not None:
         result_format(output)
     instance = benders.read(source, **reading)

@@ -9,15 +9,13 @@ from typing import Any
 from benders.io.tables.columns import find_columns
 from benders.io.tables.csv_files import csv_bytes, csv_sheet
 from benders.io.tables.names import COLUMNS, Names, best_matches
-from benders.io.tables.sheet import Sheet
+from benders.io.tables.sheet import Sheet, Table
 from benders.model.errors import InputError
 from benders.model.instance import Instance
 from benders.model.judge import accounts
 from benders.model.matrices import cost_matrix, distance_matrix
 from benders.model.numbers import exact, plain
 from benders.model.result import DETAIL_COLUMN, SERVICE_FIELD, OpenSite, Plan, Result
-
-Table = list[list[str | float | None]]
 
 _COLUMNS: Names = {
     "client": COLUMNS["pairs"]["client"],
@@ -111,6 +109,7 @@ def read_plan(path: Path, instance: Instance) -> Plan:
         from benders.io.tables.workbook import workbook_sheet
 
         sheet = workbook_sheet(path, "plan")
+    _check_problem(sheet, instance)
     served = _read_rows(sheet, _detail_column(instance))
     if sheet.numerals.settle(set()):
         sheet.restart()
@@ -119,6 +118,19 @@ def read_plan(path: Path, instance: Instance) -> Plan:
         raise InputError("\n".join(sheet.faults))
     served |= {id: [] for id in _idle_sites(instance, set(served))}
     return Plan(sites=[_open_site(id, SERVICE_FIELD[instance.problem], rows) for id, rows in served.items()])
+
+
+def _check_problem(sheet: Sheet, instance: Instance) -> None:
+    """Refuse a table that lacks this problem's column, with the problem whose columns it has."""
+    sheet.find_header(lambda row: len(best_matches(row, _COLUMNS)))
+    found, needed = best_matches(sheet.header, _COLUMNS), _detail_column(instance)
+    if found.keys() >= {"client", "site"} and not found.keys() >= set(needed):
+        fitting = (problem for problem, field in SERVICE_FIELD.items() if DETAIL_COLUMN.get(field) in found)
+        problem = next(fitting, "single-source")
+        raise InputError(
+            f"{sheet.label}: has no column {needed[0]!r}, which a {instance.problem} plan needs. "
+            f"If it is a {problem} plan, give --problem {problem}"
+        )
 
 
 def _read_rows(sheet: Sheet, detail: list[str]) -> dict[str, list[tuple[str, Any]]]:

@@ -45,6 +45,8 @@ def read_result(path: Path, instance: Instance) -> Result:
         raise InputError(f"{path}: expected a JSON object with a plan")
     if "sites" in data and "clients" in data:
         raise InputError(f"{path}: is an instance, not a result")
+    if "tree" in data:
+        raise InputError(f"{path}: is a certificate: give it to verify with --certificate, after the result")
     for field in ("instance", "scenario", "fingerprint"):  # A line of a batch is a result too.
         data.pop(field, None)
     try:
@@ -55,13 +57,23 @@ def read_result(path: Path, instance: Instance) -> Result:
         raise InputError(f"{path}: {describe(error)}") from None
 
 
+def check_same_problem(result: Result, instance: Instance) -> None:
+    """Raise `VerificationError`, naming the option that was probably forgotten, if the problems differ."""
+    if result.problem != instance.problem:
+        raise VerificationError(
+            f"the result is for a {result.problem} problem, not {instance.problem}: "
+            f"to read the instance as that, give --problem {result.problem}"
+        )
+
+
 def read_start(path: Path, instance: Instance) -> Plan:
     """The plan of a saved result, which must keep every rule of the instance."""
-    plan = read_result(path, instance).plan
-    if plan is None:
+    result = read_result(path, instance)
+    if result.plan is None:
         raise InputError(f"{path}: has no plan to start from")
     try:
-        judge(instance, plan)
+        check_same_problem(result, instance)
+        judge(instance, result.plan)
     except VerificationError as error:
         raise InputError(f"{path}: the starting plan does not fit this instance:\n{error}") from None
-    return plan
+    return result.plan

@@ -20,6 +20,11 @@ def test_generate_prints_what_it_would_save():
     assert benders.read("case.json") == expected
 
 
+def test_a_base_may_be_of_any_problem():
+    run("generate", "--recipe", "routing", "--clients", "4", "--sites", "2", "--output", "tours.json")
+    assert json.loads(run("generate", "--base", "tours.json").stdout)["problem"] == "fleet"
+
+
 def test_generate_builds_on_a_base():
     run("generate", "--clients", "6", "--sites", "3", "--output", "base.json")
     built = json.loads(run("generate", "--base", "base.json", "--truck-range", "70").stdout)

@@ -68,3 +68,38 @@ def test_report_refuses_the_result_of_other_data(solved, tmp_path):
     assert outcome.exit_code == 2
     assert "result.json: does not fit north.json" in outcome.stderr
     assert not (tmp_path / "plan.html").exists()
+
+
+@pytest.mark.parametrize("problem", ["single-source", "multi-source"])
+@pytest.mark.parametrize(("saved", "code"), [("other.json", 1), ("other.csv", 2), ("other.xlsx", 2)])
+def test_a_forgotten_problem_is_named(solved, problem, saved, code):
+    run("solve", "north.json", "--problem", problem, "--method", "ip", "--output", saved)
+    for command, expected in [
+        (["verify", "north.json", saved], code),
+        (["report", "north.json", saved, "--output", "page.html"], 2),
+        (["solve", "north.json", "--method", "ip", "--start", saved], 2),
+    ]:
+        outcome = run(*command)
+        assert (outcome.exit_code, f"give --problem {problem}" in outcome.stderr) == (expected, True)
+        assert run(*command, "--problem", problem).exit_code == 0
+
+
+def test_a_certificate_is_not_taken_for_a_result(solved, tmp_path):
+    (tmp_path / "proof.json").write_text('{"version": 1, "tree": []}')
+    assert "is a certificate" in run("verify", "north.json", "proof.json").stderr
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["solve", "north.json", "--report"],
+        ["solve", "north.json", "--certificate"],
+        ["report", "north.json", "result.json", "--output"],
+        ["batch", "north.json", "--output"],
+    ],
+)
+def test_a_workbook_is_not_replaced_by_another_kind_of_file(solved, tmp_path, command):
+    (tmp_path / "plan.xlsx").write_text("mine")
+    outcome = run(*command, "plan.xlsx")
+    assert (outcome.exit_code, "end its name in" in outcome.stderr) == (2, True)
+    assert (tmp_path / "plan.xlsx").read_text() == "mine"

@@ -1,6 +1,7 @@
 import csv
 import datetime
 import io
+import re
 import zipfile
 
 import openpyxl
@@ -8,7 +9,7 @@ import pytest
 
 import benders
 from benders.io.example import example_instance, write_example
-from benders.io.tables import workbook
+from benders.io.tables import xlsx
 from benders.io.tables.numerals import Numerals
 from benders.model.matrices import cost_matrix, distance_matrix
 
@@ -247,16 +248,59 @@ def test_cells_without_a_value_are_reported(tmp_path):
     assert "row 3, column B (capacity): is a date" in message
 
 
-def test_a_formula_counts_by_its_saved_value(tmp_path):
-    path = save_book(tmp_path)
-    with zipfile.ZipFile(path) as old, zipfile.ZipFile(tmp_path / "saved.xlsx", "w") as new:
+def respelt_book(folder, pattern, replacement):
+    """The clean workbook, with something in its XML replaced."""
+    changes = 0
+    with zipfile.ZipFile(save_book(folder)) as old, zipfile.ZipFile(folder / "saved.xlsx", "w") as new:
         for name in old.namelist():
-            new.writestr(name, old.read(name).replace(b"<v>1200</v>", b"<f>600*2</f><v>1200</v>"))
-    assert benders.read(tmp_path / "saved.xlsx") == CLEAN
+            text, count = re.subn(pattern, replacement, old.read(name).decode())
+            new.writestr(name, text)
+            changes += count
+    assert changes
+    return folder / "saved.xlsx"
+
+
+@pytest.mark.parametrize(
+    ("pattern", "replacement"),
+    [
+        ("<v>1200</v>", "<f>600*2</f><v>1200</v>"),
+        ("<v>1200</v>", "<v>1.2E3</v>"),
+        ("<v>85.25</v>", "<v>85.249999999999986</v>"),
+        ('t="n"><v>1200</v>', 't="str"><f>TEXT(1200,0)</f><v>1200</v>'),
+        ("<t>north</t>", "<r><t>no</t></r><r><rPr><b/></rPr><t>rth</t></r><rPh><t>kita</t></rPh>"),
+        ("<t>north</t>", "<t>north_x000D_\n</t>"),
+        (r' r="[A-Z]*\d+"', ""),
+        ('<dimension ref="[^"]*"', '<dimension ref="A1"'),
+        ('Target="/xl/', 'Target="'),
+        ("schemas.openxmlformats.org/spreadsheetml/2006", "purl.oclc.org/ooxml/spreadsheetml"),
+    ],
+)
+def test_a_workbook_is_read_however_a_program_spells_it(tmp_path, pattern, replacement):
+    assert benders.read(respelt_book(tmp_path, pattern, replacement)) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("pattern", "replacement", "words"),
+    [
+        ("<v>1200</v>", "<f>600*2</f><v>0</v>", "row 2, column B (capacity): is a formula with no saved"),
+        ('t="n"><v>1200</v>', 't="b"><v>1</v>', "expected a number, found 'True'"),
+        ('<row r="3"', '<row r="2000000"', "the limit for a sheet"),
+        ("<worksheet ", '<!DOCTYPE worksheet [<!ENTITY a "b">]><worksheet ', "is damaged"),
+        ("</sheetData>", "", "is damaged"),
+    ],
+)
+def test_a_doubtful_workbook_is_refused(tmp_path, pattern, replacement, words):
+    assert words in refusal(respelt_book(tmp_path, pattern, replacement))
+
+
+def test_text_that_looks_like_an_escape_survives_a_workbook(tmp_path):
+    instance = CLEAN.model_copy(update={"name": "a_x000A_b_x005F_c_x0041_"})
+    benders.write(instance, tmp_path / "case.xlsx")
+    assert benders.read(tmp_path / "case.xlsx") == instance
 
 
 def test_a_workbook_that_unpacks_too_far_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "MOST_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(xlsx, "MOST_UNPACKED_BYTES", 1000)
     assert "unpacks to more than" in refusal(save_book(tmp_path))
 
 
@@ -281,3 +325,38 @@ def test_the_example_leaves_edited_files_alone(tmp_path):
     with pytest.raises(benders.InputError, match="is there already"):
         write_example(tmp_path)
     assert (tmp_path / "sites.csv").read_text() == "mine"
+
+
+def test_a_missing_column_is_told_with_those_that_could_be_it(tmp_path):
+    message = refusal(save(tmp_path, clients="id,Pallets\nA,12\nB,18\n"))
+    assert message.endswith("has no column 'demand': add it, or rename one that is not used ('Pallets')")
+
+
+def save_map(folder, last_client, settings="truck_range,400"):
+    towns = "Leeds,1,53.8,-1.55\nYork,1,53.96,-1.08\nBath,1,51.38,-2.36\nHull,1,53.74,-0.33\n"
+    return save(
+        folder,
+        sites="id,capacity,opening_cost,lat,lon\nStoke,9,9,53,-2.18\n",
+        clients=f"id,demand,lat,lon\n{towns}{last_client}\n",
+        pairs=None,
+        settings=f"name,value\ntruck_cost,50\nCost per km,0.85\n{settings}\n",
+    )
+
+
+def test_a_row_of_totals_is_one_fault(tmp_path):
+    assert refusal(save_map(tmp_path, "Total,4,,")).endswith("which are no part of the case: delete them")
+
+
+@pytest.mark.parametrize(
+    ("client", "settings", "notice"),
+    [
+        ("Truro,1,50.26,-5.05", "Truck range (km),400", None),
+        ("Derby,1,-1.48,52.92", "truck_range,400", "row 6: 'Derby' is 7,8.. km from .* swapped"),
+        ("Derby,1,0,0", "truck_range,400", "row 6: 'Derby' is 5,9.. km from .* right"),
+        ("Derby,1,52.92,-1.48", "Truck range (miles),400", "row 4: .* is not converted"),
+    ],
+)
+def test_likely_slips_on_a_map_get_a_notice(tmp_path, caplog, client, settings, notice):
+    with caplog.at_level("INFO", "benders"):
+        assert benders.read(save_map(tmp_path, client, settings)).roads.cost_per_distance == 0.85
+    assert re.search(notice, caplog.text) if notice else not caplog.text

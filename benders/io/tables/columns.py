@@ -37,9 +37,10 @@ def find_columns(sheet: Sheet, names: Names, required: Sequence[str]) -> Columns
             absent.remove(meant)
         else:
             ignored.append(f"{heading!r:.40}")
+    advice = f": add it, or rename one that is not used ({', '.join(ignored[:10])})" if ignored else ""
     for name in required:
         if name in absent:
-            sheet.fault(f"has no column {name!r}", header_row)
+            sheet.fault(f"has no column {name!r}{advice}", header_row)
     if ignored:
         sheet.notices.append(f"{sheet.label}: columns not used: {', '.join(ignored[:10])}.")
     return Columns(header_row, {name: columns[0] for name, columns in matches.items()})

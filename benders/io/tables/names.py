@@ -37,6 +37,7 @@ SETTINGS: Names = {
     **dict.fromkeys(("name", "problem", "truck_cost", "truck_range", "min_sites", "max_sites"), ()),
     **dict.fromkeys(Roads.model_fields, ()),
     "detour": ("detour_factor",),
+    "cost_per_distance": ("cost_per_km",),
     "decimal_mark": ("decimal_separator",),
     "encoding": (),
 }
@@ -79,6 +80,11 @@ def misspelt(text: object, names: Iterable[str]) -> str | None:
     """The name that `text` is so close to that ignoring it would hide a slip of the pen."""
     by_key = {key(name): name for name in names}
     return next((by_key[near] for near in get_close_matches(key(text), by_key, n=1, cutoff=0.82)), None)
+
+
+def says_miles(text: str) -> bool:
+    """Whether a name has miles for its unit, as `Truck range (mi)` has."""
+    return any(re.search(r"\b(mi|miles?)\b", unit) for unit in _UNIT.findall(text[:200].casefold()))
 
 
 def says_total(text: str) -> bool:

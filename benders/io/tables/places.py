@@ -36,6 +36,7 @@ class Places:
         self.records: list[dict[str, Any]] = []
         self.mentioned: set[int] = set()
         self._rows: list[int] = []
+        self._totals: set[int] = set()  # The rows that hold totals.
         self._index: dict[Cell, int] = {}
         self._alike: dict[str, str] = {}
         self._by_key: dict[str, list[str]] = {}
@@ -106,8 +107,14 @@ class Places:
     def require_positions(self, names: tuple[str, str], because: str) -> None:
         """Note a fault for each row without these coordinates."""
         for number, record in zip(self._rows, self.records, strict=True):
-            if self.sheet and not record.keys() & set(names):
+            if self.sheet and number not in self._totals and not record.keys() & set(names):
                 self.sheet.fault(f"needs {' and '.join(names)}, {because}", number, self._at.get(names[0]))
+
+    def notice(self, position: int, text: str) -> None:
+        """Remark on the one at this position."""
+        if self.sheet:
+            id = self.records[position]["id"]
+            self.sheet.notices.append(f"{self.sheet.label}, row {self._rows[position]}: {id!r:.60} {text}")
 
     def check_totals(self) -> None:
         """Note each row with two of the three signs of totals: their label, their sum, and no other use."""
@@ -122,6 +129,7 @@ class Places:
             if self.sheet and labelled + adds_up + unused >= 2:
                 cause = f"{record['id']!r:.60} {TOTALS}"
                 self.sheet.fault(cause, number, self._at["id"])
+                self._totals.add(number)
             else:
                 sums = {name: total + (record.get(name) or 0) for name, total in sums.items()}
 

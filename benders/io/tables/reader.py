@@ -16,6 +16,7 @@ from benders.io.tables.places import Places
 from benders.io.tables.settings import read_settings
 from benders.io.tables.sheet import Row, Sheet
 from benders.io.tables.source import Source
+from benders.io.tables.strays import notice_strays
 from benders.model.errors import InputError
 from benders.model.instance import MOST_PAIRS, NEEDED_MATRICES, Roads, Rows
 
@@ -63,6 +64,7 @@ class _Tables:
             sites.check_totals()
             clients.check_totals()
             self._check_complete(sites, clients)
+            notice_strays(sites, clients)
         case: Case = {
             name: settings[name] for name in ("name", "problem", "min_sites", "max_sites") if name in settings
         }

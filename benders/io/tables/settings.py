@@ -6,7 +6,7 @@ from typing import Any
 
 from benders.io.options import PROBLEMS
 from benders.io.tables.columns import find_columns
-from benders.io.tables.names import COLUMNS, SETTINGS, best_matches, key, match
+from benders.io.tables.names import COLUMNS, SETTINGS, best_matches, key, match, says_miles
 from benders.io.tables.numerals import MARKS
 from benders.io.tables.sheet import Cell, Sheet, cell_at, text_of
 from benders.model.numbers import checked_amount, checked_count
@@ -72,6 +72,11 @@ def _entries(sheet: Sheet) -> Iterator[tuple[str, Cell, int, int]]:
         elif rows.setdefault(found[0], number) != number:
             sheet.fault(f"{found[0]} is a duplicate of row {rows[found[0]]}", number, names)
         else:
+            if says_miles(text):
+                sheet.notices.append(
+                    f"{sheet.label}, row {number}: {text!r:.40} is not converted. "
+                    "Distances that come from lat and lon are in km."
+                )
             yield found[0], cell_at(row, values), number, values
 
 

@@ -23,6 +23,7 @@ class Unreadable:
 
 Cell = str | int | float | Unreadable  # An empty cell is "".
 Row = Sequence[Cell]
+Table = list[list[str | float | None]]  # To be written.
 WrittenRows = Iterable[Sequence[str | float | None]]
 
 

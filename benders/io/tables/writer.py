@@ -6,11 +6,9 @@ from pathlib import Path
 from benders.io.files import check_writable, write_atomically, writing
 from benders.io.tables.csv_files import csv_bytes, table_files
 from benders.io.tables.names import COLUMNS, FORBIDDEN, key
-from benders.io.tables.sheet import text_of
+from benders.io.tables.sheet import Table, text_of
 from benders.model.errors import InputError
 from benders.model.instance import Client, Instance, Rows, Site
-
-Table = list[list[str | float | None]]
 
 _LONGEST_TEXT = 32_767  # In a cell of a spreadsheet.
 
