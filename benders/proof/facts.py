@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from benders.model.errors import VerificationError
 from benders.model.instance import Instance
 from benders.model.matrices import cost_matrix, distance_matrix
@@ -50,6 +52,9 @@ class Facts:
         self.cost, self.distance = cost_matrix(instance), distance_matrix(instance) if self.truck else None
         self.demand, self.load_step = _in_steps([exact(client.demand) for client in instance.clients])
         self.sites = [self._site(j) for j in range(len(instance.sites))]
+        self.can_serve = np.array(
+            [[i in site.cost for i in range(self.clients)] for site in self.sites], bool
+        )
         for claim in certificate.weights:
             self._confirm_weights(self.site(claim.site), claim.weights, claim.per_truck)
         for cut in certificate.cuts:

@@ -1,87 +1,110 @@
-"""The checker's own search: can a site's clients gain more than the certificate admits?"""
+"""Checks the floors of many leaves at once: no way to run a site is worth less than a leaf claims."""
 
-from operator import sub
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
-CELLS = 128  # The first width of a table. It affects only the time that a check takes.
+import numpy as np
 
+from benders.model.errors import VerificationError
+from benders.proof.certificate import Leaf
+from benders.proof.facts import Facts, SiteFacts
+from benders.proof.knapsack import Integers, Questions, first_to_gain_more
+from benders.proof.regions import Region
 
-class Limit(NamedTuple):
-    """The clients that are taken weigh at most `room`. `price` is a hint, and any of 0 or more is sound."""
-
-    weights: list[int]
-    room: int
-    price: int
-
-
-def priced_bound(gains: list[int], limits: list[Limit]) -> tuple[int, list[int]]:
-    """The most that clients within the limits can gain at these prices, and each one's net gain."""
-    net = gains
-    for weights, _, price in limits:
-        if price:
-            net = [gain - price * weight for gain, weight in zip(net, weights, strict=True)]
-    return sum(price * room for _, room, price in limits) + sum([gain for gain in net if gain > 0]), net
+# Every number in a site's check is a sum of at most four terms, none above `_largest_term`.
+SAFE_IN_64_BITS = 2**60
 
 
-def can_gain_more(gains: list[int], limits: list[Limit], target: int) -> bool:
-    """Whether some of these clients keep within the limits and gain more than `target` together."""
-    bound, net = priced_bound(gains, limits)
-    if (margin := bound - target) <= 0:
-        return False
-
-    # To beat the target, a set takes each client whose net gain reaches the margin, and none that loses it.
-    taken = [i for i, gain in enumerate(net) if gain >= margin]
-    rest = sorted((i for i, gain in enumerate(net) if abs(gain) < margin), key=lambda i: -abs(net[i]))
-    limits = [
-        Limit([w[i] for i in rest], room - sum(w[i] for i in taken), price) for w, room, price in limits
-    ]
-    if any(limit.room < 0 for limit in limits):
-        return False
-    limits = [limit for limit in limits if limit.price or sum(limit.weights) > limit.room] or limits[:1]
-    target, cells = target - sum(gains[i] for i in taken), CELLS
-    while (
-        answer := _search([gains[i] for i in rest], [net[i] for i in rest], limits, target, cells)
-    ) is None:
-        cells *= 8
-    return answer
+def broken_floors(
+    facts: Facts, scale: int, leaves: Sequence[Leaf], regions: Sequence[Region]
+) -> Iterator[tuple[int, SiteFacts]]:
+    """Each site that, open, can be worth less than its floor, with the index of a leaf where it can."""
+    batch = _Batch(facts, scale, leaves, regions)
+    for j, site in enumerate(facts.sites):
+        if (leaf := batch.undercut(j)) is not None:
+            yield leaf, site
 
 
-def _search(gains: list[int], net: list[int], limits: list[Limit], target: int, cells: int) -> bool | None:
-    """Depth first over the clients. Gives up, with None, where wider tables would be quicker."""
-    # Two bounds on what the clients to come can add: each keeps one limit as it is, and prices the others.
-    kept = sorted(range(len(limits)), key=lambda r: -limits[r].price * limits[r].room)[:2]
-    tables = [(r, limits[r].price, *_table(net, limits[r], cells)) for r in kept]
-    (one, one_price, one_table, one_shift), (two, two_price, two_table, two_shift) = tables[0], tables[-1]
-    steps = 16 * cells if cells <= max(limits[r].room for r in kept) and cells < 10_000 else -1
-    weights = list(zip(*(limit.weights for limit in limits), strict=True))
+class _Batch:
+    """The numbers of some leaves, as arrays by leaf."""
 
-    # An entry: the next client, the gain so far, that gain plus the price of the room left, and that room.
-    stack = [(0, 0, sum(price * room for _, room, price in limits), [limit.room for limit in limits])]
-    while stack:
-        first, gained, priced, left = stack.pop()
-        if gained > target:
-            return True
-        one_cell, one_needs = left[one] >> one_shift, target - priced + one_price * left[one]
-        two_cell, two_needs = left[two] >> two_shift, target - priced + two_price * left[two]
-        for i in range(first, len(gains)):  # Each choice of the next client to take.
-            if one_table[i][one_cell] <= one_needs or two_table[i][two_cell] <= two_needs:
-                break
-            if min(after := list(map(sub, left, weights[i]))) >= 0:
-                stack.append((i + 1, gained + gains[i], priced + net[i], after))
-        if (steps := steps - 1) == 0:
-            return None
-    return False
+    def __init__(self, facts: Facts, scale: int, leaves: Sequence[Leaf], regions: Sequence[Region]) -> None:
+        self.facts, self.scale, self.regions = facts, scale, regions
+        self.multipliers = _integers([leaf.clients for leaf in leaves], facts.clients)
+        self.floors = _integers([leaf.floors for leaf in leaves], len(facts.sites))
+        self.totals = _integers([(leaf.sites, leaf.trucks) for leaf in leaves], 2)
+        self.largest = max(
+            max(int(numbers.max(initial=0)), -int(numbers.min(initial=0)))
+            for numbers in (self.multipliers, self.floors, self.totals)
+        )
+        self.free = np.array([region.free for region in regions])
+        self.forced = np.array([region.forced for region in regions])
+
+        self.hints = _integers(list(chain.from_iterable(leaf.hints for leaf in leaves)), 4)
+        self.hinted_leaf = np.repeat(np.arange(len(leaves)), [len(leaf.hints) for leaf in leaves])
+        facts.site(int(self.hints[:, 0].max(initial=0)))
+
+    def undercut(self, j: int) -> int | None:
+        """A leaf in which site j, open, has clients and a number of trucks worth less than its floor."""
+        site, forced, clients = self.facts.sites[j], self.forced[:, j], self.facts.clients
+        prices = self._prices(j)
+        kind = np.int64 if self._largest_term(site, prices) < SAFE_IN_64_BITS else object
+        weights, per_truck, offset = (np.array(part, kind) for part in zip(*site.rows, strict=True))
+        site_multiplier, truck_multiplier = self.totals.astype(kind).T
+        cost = np.array([site.cost.get(i, 0) * self.scale for i in range(clients)], kind)
+
+        # What the site is worth above its floor with only its forced clients, and what a truck adds.
+        gain = self.multipliers.astype(kind) - cost
+        above = site.opening * self.scale - site_multiplier - (gain * forced).sum(1)
+        above -= self.floors[:, j].astype(kind)
+        truck = self.facts.truck_cost * self.scale - truck_multiplier
+        fewest, stop = np.array(
+            [(region.counts[j].start, region.counts[j].stop) for region in self.regions]
+        ).T
+        if (idle := (fewest == 0) & (stop > 0) & ~forced.any(1) & (above < 0)).any():
+            return int(idle.argmax())
+
+        # With `enough` trucks no set is limited by them, and more of them cost no less.
+        gain, room = np.maximum(gain, 0) * self.free[:, j], offset - forced @ weights.T
+        wanted = -((room - (gain > 0) @ weights.T)[:, 1:] // per_truck[1:])
+        fewest = np.maximum(fewest, 1)
+        enough = np.maximum(fewest, wanted.max(1, initial=0))
+        counts = np.arange(site.max_trucks + 1)[:, None]
+        trucks, leaf = ((fewest <= counts) & (counts < stop) & (counts <= enough)).nonzero()
+        questions = Questions(
+            gain=gain[leaf],
+            room=room[leaf] + per_truck * trucks[:, None],
+            price=prices[leaf, trucks].astype(kind),
+            target=above[leaf] + truck[leaf] * trucks,
+            label=leaf,
+        )
+        return first_to_gain_more(weights.T, questions)
+
+    def _prices(self, j: int) -> Integers:
+        """[leaf, trucks, row]: the hints for a site. A count with none takes those of the count before it."""
+        site, own = self.facts.sites[j], self.hints[:, 0] == j
+        if (row := self.hints[own, 2].max(initial=0)) >= len(site.rows):
+            raise VerificationError(f"a hint names row {row}, which site {site.id} does not have")
+        own &= self.hints[:, 1] <= site.max_trucks
+        _, trucks, rows, price = self.hints[own].T
+        prices = np.zeros((len(self.regions), site.max_trucks + 1, len(site.rows)), price.dtype)
+        prices[self.hinted_leaf[own], trucks.astype(int), rows.astype(int)] = price
+        hinted = (prices > 0).any(2) * np.arange(site.max_trucks + 1)
+        return prices[np.arange(len(prices))[:, None], np.maximum.accumulate(hinted, axis=1)]
+
+    def _largest_term(self, site: SiteFacts, prices: Integers) -> int:
+        """More than all the costs and multipliers of a set, and all its weight and room at these prices."""
+        dearest = max(site.opening, self.facts.truck_cost, *site.cost.values())
+        money = (2 * self.facts.clients + 2) * (dearest * self.scale + self.largest)
+        return money + sum(
+            (price + 1) * (sum(row.weights) + abs(row.offset) + row.per_truck * (site.max_trucks + 1))
+            for price, row in zip(prices.max((0, 1)).tolist(), site.rows, strict=True)
+        )
 
 
-def _table(net: list[int], limit: Limit, cells: int) -> tuple[list[list[int]], int]:
-    """`table[i][room >> shift]` is no less than what the clients from i on add within that room."""
-    shift = (limit.room // cells).bit_length()
-    table = [[0] * ((limit.room >> shift) + 1)]
-    for gain, weight in zip(reversed(net), reversed(limit.weights), strict=True):
-        size, worth, last = weight >> shift, gain + limit.price * weight, table[-1]
-        if worth > 0:
-            last = last[:size] + [
-                a if a > (c := b + worth) else c for a, b in zip(last[size:], last, strict=False)
-            ]
-        table.append(last)
-    return table[::-1], shift
+def _integers(rows: Sequence[Sequence[int]], width: int) -> Integers:
+    """A matrix that holds these numbers exactly."""
+    try:
+        return np.fromiter(chain.from_iterable(rows), np.int64).reshape(len(rows), width)
+    except OverflowError:
+        return np.array(rows, object)

@@ -3,12 +3,13 @@ import json
 import random
 from itertools import combinations
 
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import benders
 from benders.cli.app import app
-from benders.proof.floors import Limit, can_gain_more
+from benders.proof import knapsack
 from benders.proof.packing import fit_in, overloads_a_truck
 from tests.support import brute_force
 from tests.support.tiny import tiny_instance
@@ -192,15 +193,49 @@ def test_its_packing_matches_brute_force():
         assert not overloads_a_truck(pairs, truck_range, heaviest)
 
 
-def test_its_search_matches_brute_force_whatever_the_hints():
-    rng = random.Random(7)
-    for _ in range(400):
-        size, top = rng.randint(0, 8), rng.choice([9, 900])
-        gains = [rng.randint(1, 3 * top) for _ in range(size)]
-        limits = [
-            Limit([rng.randint(0, top) for _ in gains], rng.randint(0, 3 * top), rng.choice([0, 0, 1, 2, 3]))
-            for _ in range(rng.randint(1, 4))
-        ]
-        fitting = [s for s in subsets(size) if all(sum(w[i] for i in s) <= room for w, room, _ in limits)]
-        best = max(sum(gains[i] for i in s) for s in fitting)
-        assert can_gain_more(gains, limits, best - 1) and not can_gain_more(gains, limits, best)
+@pytest.mark.parametrize("kind", [np.int64, object])
+@pytest.mark.parametrize("cramped", [False, True])
+def test_its_search_matches_brute_force_whatever_the_hints(kind, cramped, monkeypatch):
+    if cramped:  # So that questions are split, and tables widened.
+        for name, value in {"FIRST_WIDTH": 1, "MOST_CELLS": 40, "MOST_SETS": 2}.items():
+            monkeypatch.setattr(knapsack, name, value)
+    rng = np.random.default_rng(7)
+    for _ in range(100):
+        clients, rows, count, top = rng.integers(9), rng.integers(1, 5), 5, rng.choice([9, 900])
+        weight, room = rng.integers(top, size=(clients, rows)), rng.integers(3 * top, size=(count, rows))
+        gain = np.maximum(0, rng.integers(-top, 3 * top, (count, clients)))
+        price = rng.choice([0, 0, 1, 2, 3], (count, rows))
+        sets = np.array([[i in subset for i in range(clients)] for subset in subsets(clients)], int)
+        best = np.array([(sets @ gain[q])[(sets @ weight <= room[q]).all(1)].max() for q in range(count)])
+        for beatable in (None, *range(count)):
+            target = best - (np.arange(count) == beatable)
+            arrays = (array.astype(kind) for array in (gain, room, price, target, np.arange(count)))
+            assert knapsack.first_to_gain_more(weight.astype(kind), knapsack.Questions(*arrays)) == beatable
+
+
+@pytest.mark.parametrize("bits", [*range(14, 34, 2), 100])
+def test_numbers_near_and_past_64_bits_are_checked_exactly(files, bits):
+    instance, result, certificate, _ = files
+    instance, result = benders.Instance.model_validate(instance), benders.Result.model_validate(result)
+    certificate["scale"] <<= bits
+    for leaf in leaves(certificate):
+        leaf.update({name: [value << bits for value in leaf[name]] for name in ("clients", "floors")})
+        leaf.update(sites=leaf["sites"] << bits, trucks=leaf["trucks"] << bits)
+        leaf["hints"] = [[*place, price << bits] for *place, price in leaf["hints"]]
+    assert benders.verify(instance, result, certificate).optimal
+
+    result.status, result.bound = "feasible", None
+    certificate["bound"] += 1
+    for leaf in leaves(certificate):
+        leaf["clients"][0] += certificate["scale"]
+    with pytest.raises(benders.VerificationError, match="can do better than its floor"):
+        benders.verify(instance, result, certificate)
+
+
+def test_a_price_that_would_overflow_hides_nothing(files):
+    *_, certificate, verify = files
+    certificate["bound"] += 1
+    for leaf in leaves(certificate):
+        leaf["clients"][0] += certificate["scale"]
+        leaf["hints"] = [[*place, 2**62] for *place, _ in leaf["hints"]]
+    assert_refused(verify(), "can do better than its floor")
