@@ -4,6 +4,7 @@ from functools import cache
 import pytest
 
 import benders
+from benders.fleet.large_maps import narrow_gap
 from benders.plants.single_source import auto, evolutive, split
 from tests.support import brute_force, public_data
 from tests.support.tiny import tiny_instance
@@ -56,6 +57,14 @@ def test_the_ip_over_sets_of_sites_is_exact_without_help_from_a_heuristic(monkey
         assert_solved(benders.solve(instance), optimum)
     instance = tight(most_sets)
     assert_solved(benders.solve(instance), benders.solve(instance, method="columns").objective)
+
+
+@pytest.mark.parametrize("time_limit", [None, 60])
+def test_the_steps_for_large_maps_keep_auto_exact(monkeypatch, time_limit):
+    monkeypatch.setattr(auto, "MANY_PAIRS", 0)
+    monkeypatch.setattr(auto, "narrow_gap", lambda data, run, nodes: narrow_gap(data, run, min(nodes, 5)))
+    for instance, optimum in map(tiny, range(40)):
+        assert_solved(benders.solve(instance, time_limit=time_limit), optimum)
 
 
 def test_with_a_certificate_auto_ends_in_columns(monkeypatch):

@@ -5,11 +5,13 @@ serves many, splitting them gains little: few sets of sites stay in the race, an
 """
 
 import math
+import sys
 
 import numpy as np
 
 from benders.engine.run import Run
 from benders.fleet.columns import method as columns
+from benders.fleet.large_maps import narrow_gap
 from benders.fleet.location_model import costs_fit
 from benders.fleet.search.method import FIRST_STEPS, improve
 from benders.model.arrays import Arrays
@@ -26,24 +28,39 @@ FIRST_NODES = 100  # Of the search for the best sites with split demand.
 # Steps of local search for each client, and then nodes in which to list the sets of sites that might win.
 ATTEMPTS = (200, 300), (2_000, 3_000)
 SEARCHED_SETS = 5  # So many of those get a tabu search before any gets an IP.
+# Past the first of these, the exact methods are slow to give a good plan. Past the second they never do.
+MANY_PAIRS, HOPELESS_PAIRS = 20_000, 200_000
 
 
 def solve(data: Arrays, run: Run[Solution]) -> None:
-    run.method = "columns"
     improve(data, run, FIRST_STEPS)
     if not run.certify:  # A certificate covers only the bounds that the column master proves.
-        split = SplitRelaxation(data, run)
-        supply = split.solve(FIRST_NODES)
-        if supply is not None:
-            _search_from(supply, data, run)
-            narrow = run.cost <= (1 + NARROW_GAP) * supply.cost
-            enough = SEVERAL_CLIENTS if narrow else MANY_CLIENTS
-            if data.clients >= enough * len(supply.sites) and costs_fit(data):
-                run.method = "ip"
-                _solve_by_sets(split, supply)
-                return
-    if not run.closed:
-        columns.solve(data, run)
+        _before_columns(data, run)
+        if run.closed or run.stopped():
+            return
+    run.method = "columns"
+    columns.solve(data, run)
+
+
+def _before_columns(data: Arrays, run: Run[Solution]) -> None:
+    """Better plans and bounds, and the whole proof where sites serve many clients."""
+    _as_a_large_map(data, run, to_the_limit=data.allowed.size > HOPELESS_PAIRS)
+    split = SplitRelaxation(data, run)
+    if (supply := split.solve(FIRST_NODES)) is not None:
+        _search_from(supply, data, run)
+        narrow = run.cost <= (1 + NARROW_GAP) * supply.cost
+        enough = SEVERAL_CLIENTS if narrow else MANY_CLIENTS
+        if data.clients >= enough * len(supply.sites) and costs_fit(data):
+            run.method = "ip"
+            _solve_by_sets(split, supply)
+            return
+    _as_a_large_map(data, run, to_the_limit=True)
+
+
+def _as_a_large_map(data: Arrays, run: Run[Solution], *, to_the_limit: bool) -> None:
+    """On a large instance, get a good plan and a Lagrangian bound: briefly, or until the time is up."""
+    if data.allowed.size > MANY_PAIRS and data.allowed.any(axis=0).all() and not run.closed:
+        narrow_gap(data, run, sys.maxsize if to_the_limit and run.time_limit < math.inf else 1)
 
 
 def _search_from(supply: Supply, data: Arrays, run: Run[Solution]) -> None:
