@@ -39,6 +39,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error(str(error))
 
     pending = [] if options.render else Runs(wanted, store).pending
+    if pending:
+        print(
+            f"{len(pending)} runs to do. Stop at any time: the same command goes on from there.", flush=True
+        )
     failures, remaining = run_jobs(pending, store, 60 * options.minutes)
     folder = ROOT / "docs" / "benchmarks" if setup.full else BUILD / "quick"
     for name, suite in chosen.items():

@@ -1,5 +1,6 @@
 """From an instance and options, through a method and the judge, to a result."""
 
+import logging
 import math
 import sys
 from collections.abc import Callable
@@ -181,6 +182,7 @@ def _attach_certificate(instance: Instance, run: Run[Solution], result: Result) 
         bound = math.inf if result.bound is None else exact(result.bound) / run.unit
         certificate = run.proof(float(bound))
         result.seconds = round(run.seconds, 6)
+        logging.getLogger("benders").info("Checking the certificate.")
         check(instance, certificate)
         result.certificate = certificate
     except KeyboardInterrupt:
