@@ -30,22 +30,33 @@ class Questions(NamedTuple):
         return Questions(*(array[which] for array in self))
 
 
+class _Sets(NamedTuple):
+    """Sets of clients that fit, and that the search may extend."""
+
+    question: Integers
+    lacking: Integers  # The target less the set's gain.
+    net_lacking: Integers  # That, less the price of the room.
+    room: Integers  # [set, row]: what is left.
+
+    def only(self, which: Any) -> "_Sets":
+        return _Sets(*(array[which] for array in self))
+
+
 def first_to_gain_more(weight: Integers, questions: Questions) -> int | None:
     """The label of a question whose answer is yes, if there is one. `weight` is by client and row."""
     # No set gains more than the price of all the room, plus each gain that is left once its weight is paid.
     net = questions.gain - questions.price @ weight.T
     margin = (questions.price * questions.room).sum(1) + np.maximum(net, 0).sum(1) - questions.target
-    (gain, room, price, target, label), net, margin = (
-        questions.only(margin > 0),
-        net[margin > 0],
-        margin[margin > 0, None],
-    )
+    unsettled = margin > 0
+    gain, room, price, target, label = questions.only(unsettled)
+    net, margin = net[unsettled], margin[unsettled, None]
 
     # To beat the target, a set takes each client whose net gain reaches the margin, and none that loses it.
     taken, undecided = net >= margin, abs(net) < margin
     rest = Questions(gain * undecided, room - taken @ weight, price, target - (gain * taken).sum(1), label)
     rest = rest.only((rest.room >= 0).all(1))
 
+    # Questions with about as many clients are searched together.
     waiting = [(rest.only(np.argsort((rest.gain > 0).sum(1))), FIRST_WIDTH)] if len(rest.label) else []
     while waiting:
         group, width = waiting.pop()
@@ -80,29 +91,26 @@ def _search(weight: Integers, questions: Questions, width: int) -> tuple[bool, i
     coarse = width < LAST_WIDTH and any((step > 1).any() for _, step, _, _ in bounds)
     patience = (depths + 1) * max(len(label) * width // 2, MOST_SETS // 8) if coarse else np.inf
 
-    # A set has its question, the gain that it lacks, that less the price of its room, and that room.
-    stack = [(0, each, target, target - (price * room).sum(1), room)]
+    stack = [(0, _Sets(each, target, target - (price * room).sum(1), room))]
     while stack:
-        depth, asked, lacking, priced, left = stack.pop()
-        if (lacking < 0).any():
-            return True, int(label[asked[lacking < 0][0]])
-        if (patience := patience - len(asked)) < 0:
+        depth, sets = stack.pop()
+        if (sets.lacking < 0).any():
+            return True, int(label[sets.question[sets.lacking.argmin()]])
+        if (patience := patience - len(sets.question)) < 0:
             return False, None
-        hopeful = np.arange(len(asked) if depth < depths else 0)
+        hopeful = np.arange(len(sets.question) if depth < depths else 0)
         for row, step, row_price, table in bounds:
-            of = asked[hopeful]
-            kept = left[hopeful, row[of]]
-            to_come = table[depth, of, (kept // step[of]).astype(int)]
-            hopeful = hopeful[to_come - row_price[of] * kept > priced[hopeful]]
+            asked = sets.question[hopeful]
+            left = sets.room[hopeful, row[asked]]
+            to_come = table[depth, asked, (left // step[asked]).astype(int)] - row_price[asked] * left
+            hopeful = hopeful[to_come > sets.net_lacking[hopeful]]
 
         for start in range(0, len(hopeful), MOST_SETS):  # Each set goes on with the next client, and without.
-            sets = hopeful[start : start + MOST_SETS]
-            after = left[sets] - weight[client[depth, asked[sets]]]
-            fits = (after >= 0).all(1) & (gain[depth, asked[sets]] > 0)
-            grown, of = sets[fits], asked[sets[fits]]
-            with_client = of, lacking[grown] - gain[depth, of], priced[grown] - net[depth, of], after[fits]
-            without = asked[sets], lacking[sets], priced[sets], left[sets]
-            stack.append((depth + 1, *map(np.concatenate, zip(with_client, without, strict=True))))
+            asked, lacking, net_lacking, left = without = sets.only(hopeful[start : start + MOST_SETS])
+            left = left - weight[client[depth, asked]]
+            grown = _Sets(asked, lacking - gain[depth, asked], net_lacking - net[depth, asked], left)
+            grown = grown.only((left >= 0).all(1) & (gain[depth, asked] > 0))
+            stack.append((depth + 1, _Sets(*map(np.concatenate, zip(grown, without, strict=True)))))
     return True, None
 
 
