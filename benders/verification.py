@@ -1,6 +1,8 @@
 """Check a result against its instance, without a solver."""
 
-from collections.abc import Iterator
+import math
+import os
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -16,13 +18,13 @@ from benders.proof.certificate import Certificate
 from benders.proof.checker import check
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Verification:
     """What `verify` has shown. Its `str` says so in words.
 
     Attributes
     ----------
-    cost
+    objective
         The cost of the plan, which is feasible. `None` if the result has no plan.
     bound
         No plan costs less. `None` without a certificate, and for an infeasible instance.
@@ -30,17 +32,17 @@ class Verification:
         The certificate shows that there is no plan.
     """
 
-    cost: int | float | None
+    objective: int | float | None
     bound: int | float | None = None
     infeasible: bool = False
 
     @property
     def optimal(self) -> bool:
         """Whether the certificate shows that no plan is cheaper than this one."""
-        return self.cost is not None and self.bound is not None and self.bound >= self.cost
+        return self.objective is not None and self.bound is not None and self.bound >= self.objective
 
     def __str__(self) -> str:
-        shown = [] if self.cost is None else [f"the plan is feasible and costs {show(self.cost)}"]
+        shown = [] if self.objective is None else [f"the plan is feasible and costs {show(self.objective)}"]
         if self.infeasible:
             shown.append("no plan exists: the instance is infeasible")
         if self.bound is not None:
@@ -49,7 +51,7 @@ class Verification:
 
 
 def verify(
-    instance: Instance, result: Result | Plan, certificate: Certificate | object = None
+    instance: Instance, result: Result | Plan, certificate: Certificate | Mapping[str, object] | None = None
 ) -> Verification:
     """Check a plan and its cost and, with a certificate, the bound that the result claims.
 
@@ -64,9 +66,16 @@ def verify(
     ------
     VerificationError
         With every rule that the plan breaks, or the reason why the certificate proves too little.
+    InputError
+        If an argument is of the wrong kind.
     """
     if not isinstance(instance, Instance) or not isinstance(result, Result | Plan):
-        raise InputError("verify takes an Instance and a Result or a Plan")
+        raise InputError(
+            "verify takes an Instance and a Result or a Plan: load files with benders.read and "
+            "Result.model_validate_json"
+        )
+    if isinstance(certificate, str | os.PathLike):
+        raise InputError("verify takes a Certificate, not a path: see Certificate.model_validate_json")
     if isinstance(result, Plan):
         result = Result.model_validate({"problem": instance.problem, "plan": result})
     if result.problem != instance.problem and "problem" in result.model_fields_set:
@@ -74,14 +83,14 @@ def verify(
     cost = None if result.plan is None else judge(instance, result.plan)
     if faults := list(_contradictions(instance, result, cost)):
         raise VerificationError(*faults)
-    shown = None if cost is None else plain(cost) if result.objective is None else result.objective
+    shown = None if cost is None else _no_less_than(cost) if result.objective is None else result.objective
 
     if certificate is None and (certificate := result.certificate) is None:
         if cost is None:
             raise VerificationError(
                 f"the result is {result.status} and has no plan: checking it takes a certificate"
             )
-        return Verification(shown)
+        return Verification(objective=shown)
     proof = _parsed(certificate)
     if proof.bound is not None:
         claimed = shown if result.status == "optimal" else result.bound
@@ -91,7 +100,13 @@ def verify(
                 f"the result claims {claim}, but the certificate is for {show(proof.bound)}"
             )
     check(instance, proof)
-    return Verification(shown, proof.bound, infeasible=proof.bound is None)
+    return Verification(objective=shown, bound=proof.bound, infeasible=proof.bound is None)
+
+
+def _no_less_than(cost: Fraction) -> int | float:
+    """The cost as a plain number. One with too many digits goes up, so that it never passes for a bound."""
+    number = plain(cost)
+    return number if exact(number) >= cost else plain(exact(math.nextafter(number, math.inf)))
 
 
 def _contradictions(instance: Instance, result: Result, cost: Fraction | None) -> Iterator[str]:

@@ -83,7 +83,7 @@ def test_files_of_version_1_open_whole():
     certificate = benders.Certificate.model_validate_json((VERSION_1 / "certificate.json").read_text())
     for name, model in (("instance", instance), ("result", result), ("certificate", certificate)):
         assert json.loads(model.model_dump_json()) == json.loads((VERSION_1 / f"{name}.json").read_text())
-    assert benders.verify(instance, result, certificate) == benders.Verification(cost=2863, bound=2863)
+    assert benders.verify(instance, result, certificate) == benders.Verification(objective=2863, bound=2863)
 
 
 def test_a_batch_file_of_version_1_opens_whole():

@@ -77,7 +77,7 @@ def test_an_interrupted_run_keeps_its_plan_and_a_valid_bound(method):
 
     result = benders.solve(instance, method=method, on_iteration=interrupt)
     assert result.stopped_by == "interrupt" or result.status == "optimal"
-    assert (result.bound or 0) <= optimum <= benders.verify(instance, result).cost
+    assert (result.bound or 0) <= optimum <= benders.verify(instance, result).objective
 
 
 def test_a_gap_ends_the_run_with_a_certified_bound():

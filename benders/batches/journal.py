@@ -8,7 +8,7 @@ from pydantic import Field, ValidationError
 
 from benders.io.files import PathLike, write_atomically, writing
 from benders.model.errors import InputError
-from benders.model.record import describe
+from benders.model.record import describe, optional
 from benders.model.result import Result
 
 Scenario = dict[str, int | float | str | None]
@@ -17,25 +17,20 @@ Scenario = dict[str, int | float | str | None]
 class BatchResult(Result):
     """A result, and the case of a batch that it belongs to.
 
-    `instance` is the input's path as it was given, and `scenario` what was varied. `fingerprint` stands
-    for the data and the options, so that a rerun can tell what has changed. If the case could not be
-    solved, `error` says why and the status is `unknown`.
+    `instance` is the input's path as it was given, and `scenario` what was varied. `fingerprint` is an
+    opaque digest of the data and the options, by which a rerun tells what has changed. If the case could
+    not be solved, `error` says why and the status is `unknown`.
     """
 
     instance: str
     scenario: Scenario = Field(default_factory=dict)
     fingerprint: str | None = None
-    error: str | None = Field(None, exclude_if=lambda error: error is None)
+    error: str | None = optional()
 
     @property
     def case(self) -> str:
-        """The input and the scenario, as in `depots.xlsx truck_cost=50`."""
+        """A label for the input and the scenario, as in `depots.xlsx truck_cost=50`."""
         return case_name(self.instance, self.scenario)
-
-    @property
-    def finished(self) -> bool:
-        """Whether the solve ran to its end, or to a limit that it was given."""
-        return self.error is None and self.stopped_by != "interrupt"
 
     def __repr__(self) -> str:
         return f"{self.case}: {self.error or super().__repr__()}"
@@ -89,7 +84,7 @@ class Journal:
     def recall(self, case: str, fingerprint: str) -> BatchResult | None:
         """The finished result of this very case, if there is one. It becomes the case's only result."""
         for result in self.cases.get(case, []):
-            if result.finished and result.fingerprint == fingerprint:
+            if _finished(result) and result.fingerprint == fingerprint:
                 self._note(result)
                 return result
         return None
@@ -113,8 +108,13 @@ class Journal:
 
     def _note(self, result: BatchResult) -> None:
         """A result replaces the earlier ones of its case, but a failure never erases finished work."""
-        earlier = [] if result.finished else self.cases.get(result.case, [])
-        self.cases[result.case] = [*(kept for kept in earlier if kept.finished), result]
+        earlier = [] if _finished(result) else self.cases.get(result.case, [])
+        self.cases[result.case] = [*(kept for kept in earlier if _finished(kept)), result]
+
+
+def _finished(result: BatchResult) -> bool:
+    """Whether the solve ran to its end, or to a limit that it was given."""
+    return result.error is None and result.stopped_by != "interrupt"
 
 
 def _line(result: BatchResult) -> bytes:

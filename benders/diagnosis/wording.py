@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from benders.model.instance import Instance
+from benders.model.instance import Instance, coordinate_kind
 from benders.model.numbers import exact
 
 MOST_NAMED = 12
@@ -27,4 +27,4 @@ def total(amounts: Iterable[float]) -> Fraction:
 
 def length_unit(instance: Instance) -> str:
     """Only distances that come from latitudes and longitudes have a known unit."""
-    return " km" if instance.distance is None and instance.coordinates == "geographic" else ""
+    return " km" if instance.distance is None and coordinate_kind(instance) == "geographic" else ""

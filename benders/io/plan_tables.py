@@ -15,7 +15,7 @@ from benders.model.instance import Instance
 from benders.model.judge import accounts
 from benders.model.matrices import cost_matrix, distance_matrix
 from benders.model.numbers import exact, plain
-from benders.model.result import DETAIL_COLUMN, SERVICE_FIELD, OpenSite, Plan, Result
+from benders.model.result import DETAIL_COLUMN, SERVICE_FIELD, OpenSite, Plan, Result, plan_table
 
 _COLUMNS: Names = {
     "client": COLUMNS["pairs"]["client"],
@@ -50,7 +50,7 @@ def _client_table(instance: Instance, plan: Plan) -> Table:
     site_index = {site.id: j for j, site in enumerate(instance.sites)}
     client_index = {client.id: i for i, client in enumerate(instance.clients)}
     table: Table = [["client", "site", *detail, "demand", *matrices]]
-    for row in plan.table()[1]:
+    for row in plan_table(plan)[1]:
         i, j = client_index[str(row[0])], site_index[str(row[1])]
         amounts = [instance.clients[i].demand, *(matrix[i][j] or 0 for matrix in matrices.values())]
         if detail == ["share"]:

@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from benders.model.instance import Instance
-    from benders.model.result import Plan
 
 Records = list[dict[str, Any]]
 
@@ -72,7 +71,22 @@ def frame_records(table: str, frame: "DataFrame", fields: Mapping[str, Any]) -> 
     return [{name: value for name, value in row if value is not None} for row in rows]
 
 
-def frame_matrix(name: str, frame: "DataFrame", down: list[str], across: list[str]) -> list[list[Any]]:
+def labelled_matrices(
+    sites: Records, clients: Records, pairs: "DataFrame | None", settings: Mapping[str, Any]
+) -> dict[str, list[list[Any]]]:
+    """The matrices that `pairs` gives, and those that are frames among the settings."""
+    across, down = ([str(record.get("id")) for record in records] for records in (sites, clients))
+    matrices = {} if pairs is None else _pair_matrices(pairs, down, across)
+    for name in ("cost", "distance", "travel"):
+        if (frame := settings.get(name)) is not None:
+            if name in matrices:
+                raise InputError(f"{name}: is in pairs too; give one of the two")
+            sides = (across + down,) * 2 if name == "travel" else (down, across)
+            matrices[name] = _frame_matrix(name, frame, *sides)
+    return matrices
+
+
+def _frame_matrix(name: str, frame: "DataFrame", down: list[str], across: list[str]) -> list[list[Any]]:
     """A frame's cells, put in order by its labels. A missing value forbids the pair."""
     _check_frame(name, frame, unique=False)
     rows, columns = (
@@ -83,7 +97,7 @@ def frame_matrix(name: str, frame: "DataFrame", down: list[str], across: list[st
     return [[None if cell == math.inf else cell for cell in row] for row in zip(*by_site, strict=True)]
 
 
-def pair_matrices(pairs: "DataFrame", clients: list[str], sites: list[str]) -> dict[str, list[list[Any]]]:
+def _pair_matrices(pairs: "DataFrame", clients: list[str], sites: list[str]) -> dict[str, list[list[Any]]]:
     """`cost` and, if it is there, `distance`, from a row for each pair. A missing pair is forbidden."""
     _check_frame("pairs", pairs)
     if missing := [name for name in ("client", "site", "cost") if name not in pairs]:
@@ -147,9 +161,8 @@ def instance_frames(instance: "Instance") -> dict[str, "DataFrame"]:
     return frames
 
 
-def plan_frame(plan: "Plan") -> "DataFrame":
-    """A row for each client, with its site and its truck, share or stop."""
-    header, rows = plan.table()
+def table_frame(header: list[str], rows: list[list[Any]]) -> "DataFrame":
+    """A frame with these columns and rows."""
     frame: DataFrame = _pandas().DataFrame(rows, columns=header)
     return frame
 

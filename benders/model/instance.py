@@ -2,17 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field, PlainValidator, ValidationError, model_validator
+from pydantic import Field, model_validator
 
 from benders.model import frames
 from benders.model.errors import InputError
-from benders.model.numbers import LARGEST, Amount, Count, Signed, checked_amount, show
-from benders.model.record import Id, Record, describe
+from benders.model.numbers import Amount, Count, Matrix, Signed, show
+from benders.model.record import Id, Record, Text, as_input_error, optional
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -31,38 +29,14 @@ NEEDED_MATRICES = {
 }
 
 
-def _checked_row(row: Any) -> list[int | float | None]:
-    if not isinstance(row, list | tuple | np.ndarray):
-        raise ValueError(f"expected a list of numbers, found {row!r:.40}")
-    cells: list[int | float | None] = []
-    for cell in row:
-        # A large case has millions of cells, nearly all of which pass this first test.
-        if cell is None or (type(cell) in (int, float) and 0 <= cell <= LARGEST):
-            cells.append(cell)
-            continue
-        try:
-            cells.append(checked_amount(cell))
-        except ValueError as error:
-            raise ValueError(f"entry [{len(cells)}] {error}") from None
-    return cells
-
-
-Matrix = list[Annotated[list[int | float | None], PlainValidator(_checked_row)]]
-
-
-def _optional(default: Any = None) -> Any:
-    """A field that is left out of a file while it has its default."""
-    return Field(default, exclude_if=lambda value: value == default)
-
-
 class Place(Record):
     """Anything with an id and, optionally, a position: `x` and `y`, or `lat` and `lon` in degrees."""
 
     id: Id
-    x: Signed | None = _optional()
-    y: Signed | None = _optional()
-    lat: Signed | None = _optional()
-    lon: Signed | None = _optional()
+    x: Signed | None = optional()
+    y: Signed | None = optional()
+    lat: Signed | None = optional()
+    lon: Signed | None = optional()
 
     def __repr_args__(self) -> Iterator[tuple[str, Any]]:
         return iter(self.model_dump().items())  # Without the fields that have their defaults.
@@ -81,8 +55,8 @@ class Site(Place):
 
     capacity: Amount
     opening_cost: Amount
-    status: Literal["candidate", "required", "closed"] = _optional("candidate")
-    max_trucks: Count | None = _optional()
+    status: Literal["candidate", "required", "closed"] = optional("candidate")
+    max_trucks: Count | None = optional()
 
 
 class Client(Place):
@@ -120,20 +94,20 @@ class Instance(Record):
     """
 
     version: Literal[1] = 1
-    name: str = "instance"
+    name: Text = "instance"
     problem: Problem = "fleet"
     sites: list[Site]
     clients: list[Client]
-    truck: Truck | None = _optional()
-    cost: Matrix | None = _optional()
-    distance: Matrix | None = _optional()
-    travel: Matrix | None = _optional()
-    roads: Roads | None = _optional()
-    min_sites: Count | None = _optional()
-    max_sites: Count | None = _optional()
+    truck: Truck | None = optional()
+    cost: Matrix | None = optional()
+    distance: Matrix | None = optional()
+    travel: Matrix | None = optional()
+    roads: Roads | None = optional()
+    min_sites: Count | None = optional()
+    max_sites: Count | None = optional()
 
     def __init__(self, **data: Any) -> None:
-        with _as_input_error():
+        with as_input_error():
             super().__init__(**data)
 
     # Tells pydantic to validate as usual instead of calling the method above.
@@ -142,13 +116,13 @@ class Instance(Record):
     @classmethod
     def model_validate(cls, obj: Any, **options: Any) -> Self:
         """An instance from a dictionary in the JSON format."""
-        with _as_input_error():
+        with as_input_error():
             return super().model_validate(obj, **options)
 
     @classmethod
     def model_validate_json(cls, json_data: str | bytes | bytearray, **options: Any) -> Self:
         """An instance from JSON text."""
-        with _as_input_error():
+        with as_input_error():
             return super().model_validate_json(json_data, **options)
 
     @classmethod
@@ -218,15 +192,8 @@ class Instance(Record):
         """
         site_records = frames.frame_records("sites", sites, Site.model_fields)
         client_records = frames.frame_records("clients", clients, Client.model_fields)
-        across, down = ([str(record.get("id")) for record in of] for of in (site_records, client_records))
-        matrices = {} if pairs is None else frames.pair_matrices(pairs, down, across)
-        for name in ("cost", "distance", "travel"):
-            if (frame := settings.pop(name, None)) is not None:
-                if name in matrices:
-                    raise InputError(f"{name}: is in pairs too; give one of the two")
-                sides = (across + down,) * 2 if name == "travel" else (down, across)
-                matrices[name] = frames.frame_matrix(name, frame, *sides)
-        return cls(sites=site_records, clients=client_records, **matrices, **_with_truck(settings))
+        matrices = frames.labelled_matrices(site_records, client_records, pairs, settings)
+        return cls(sites=site_records, clients=client_records, **_with_truck(settings | matrices))
 
     def to_frames(self) -> dict[str, "DataFrame"]:
         """`sites`, `clients` and each matrix as a frame, as `from_frames` takes them. Needs pandas."""
@@ -279,16 +246,16 @@ class Instance(Record):
         if self.problem == "fleet" and self.truck is None:
             yield "truck: is missing; a fleet problem needs a truck's cost and range, unlike the others"
         for name in NEEDED_MATRICES[self.problem]:
-            if getattr(self, name) is None and self.coordinates is None:
+            if getattr(self, name) is None and coordinate_kind(self) is None:
                 yield f"{name}: is missing; give it, or give every site and client x and y, or lat and lon"
 
-    @property
-    def coordinates(self) -> Literal["planar", "geographic"] | None:
-        """The kind of position that every site and client has, if they all have one."""
-        places = [*self.sites, *self.clients]
-        if all(place.x is not None for place in places):
-            return "planar"
-        return "geographic" if all(place.lat is not None for place in places) else None
+
+def coordinate_kind(instance: Instance) -> Literal["planar", "geographic"] | None:
+    """The kind of position that every site and client has, if they all have one."""
+    places = [*instance.sites, *instance.clients]
+    if all(place.x is not None for place in places):
+        return "planar"
+    return "geographic" if all(place.lat is not None for place in places) else None
 
 
 def _with_truck(settings: dict[str, Any]) -> dict[str, Any]:
@@ -301,11 +268,3 @@ def _with_truck(settings: dict[str, Any]) -> dict[str, Any]:
     if truck and settings.get("truck") is not None:
         raise InputError("give either truck, or truck_cost and truck_range")
     return {**settings, "truck": truck} if truck else settings
-
-
-@contextmanager
-def _as_input_error() -> Iterator[None]:
-    try:
-        yield
-    except ValidationError as error:
-        raise InputError(describe(error)) from None

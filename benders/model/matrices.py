@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from benders.model.instance import Instance, Place, Roads, Rows
+from benders.model.instance import Instance, Place, Roads, Rows, coordinate_kind
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -38,7 +38,7 @@ def travel_matrix(instance: Instance) -> Rows:
 
 def _road(instance: Instance, starts: Sequence[Place], ends: Sequence[Place]) -> NDArray[np.float64]:
     """[start, end]: the length of the road one way."""
-    planar = instance.coordinates == "planar"
+    planar = coordinate_kind(instance) == "planar"
     a, b = (
         np.array([(p.x, p.y) if planar else (p.lon, p.lat) for p in places], float).reshape(-1, 2)
         for places in (starts, ends)

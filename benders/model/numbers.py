@@ -4,7 +4,7 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import PlainValidator
@@ -67,6 +67,23 @@ def checked_count(value: object) -> int:
     return number
 
 
+def _checked_row(row: Any) -> list[int | float | None]:
+    if not isinstance(row, list | tuple | np.ndarray):
+        raise ValueError(f"expected a list of numbers, found {row!r:.40}")
+    cells: list[int | float | None] = []
+    for cell in row:
+        # A large case has millions of cells, nearly all of which pass this first test.
+        if cell is None or (type(cell) in (int, float) and 0 <= cell <= LARGEST):
+            cells.append(cell)
+            continue
+        try:
+            cells.append(checked_amount(cell))
+        except ValueError as error:
+            raise ValueError(f"entry [{len(cells)}] {error}") from None
+    return cells
+
+
 Signed = Annotated[int | float, PlainValidator(checked, json_schema_input_type=float)]
 Amount = Annotated[int | float, PlainValidator(checked_amount, json_schema_input_type=float)]
 Count = Annotated[int, PlainValidator(checked_count, json_schema_input_type=int)]
+Matrix = list[Annotated[list[int | float | None], PlainValidator(_checked_row)]]

@@ -1,9 +1,13 @@
 """The base of every model that users read or write, and their validation errors in plain words."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from benders.model.errors import InputError
 
 MOST_FAULTS = 20
 
@@ -38,6 +42,20 @@ class Record(BaseModel):
         if isinstance(data, dict) and (unknown := [key for key in data if key not in known]):
             raise ValueError("; ".join(unknown_name("field", str(key), list(known)) for key in unknown[:5]))
         return data
+
+
+def optional(default: Any = None) -> Any:
+    """A field that is left out of a file while it has its default."""
+    return Field(default, exclude_if=lambda value: value == default)
+
+
+@contextmanager
+def as_input_error() -> Iterator[None]:
+    """Turns pydantic's error into ours."""
+    try:
+        yield
+    except ValidationError as error:
+        raise InputError(describe(error)) from None
 
 
 def unknown_name(kind: str, name: str, known: list[str]) -> str:

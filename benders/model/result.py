@@ -5,12 +5,15 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field
 
+from benders.model.frames import table_frame
 from benders.model.instance import Problem
 from benders.model.numbers import Amount, Signed, show
-from benders.model.record import Id, Record
+from benders.model.record import Id, Record, optional
 
 if TYPE_CHECKING:
     import pandas
+
+    from benders.proof.certificate import Certificate
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StoppedBy = Literal["time_limit", "gap", "interrupt"]
@@ -23,10 +26,6 @@ DETAIL_COLUMN = {"trucks": "truck", "shares": "share", "route": "stop"}
 _SITES_IN_REPR = 12
 
 
-def _unless_none() -> Any:
-    return Field(None, exclude_if=lambda value: value is None)
-
-
 class OpenSite(Record):
     """An open site and whom it serves, in the one field that belongs to the problem.
 
@@ -35,10 +34,10 @@ class OpenSite(Record):
     """
 
     id: Id
-    trucks: list[list[Id]] | None = _unless_none()
-    clients: list[Id] | None = _unless_none()
-    shares: dict[Id, Signed] | None = _unless_none()
-    route: list[Id] | None = _unless_none()
+    trucks: list[list[Id]] | None = optional()
+    clients: list[Id] | None = optional()
+    shares: dict[Id, Signed] | None = optional()
+    route: list[Id] | None = optional()
 
     @property
     def served(self) -> list[str]:
@@ -48,34 +47,13 @@ class OpenSite(Record):
 
 
 class Plan(Record):
-    """The open sites."""
+    """The open sites, and whom each one serves."""
 
     sites: list[OpenSite]
 
-    def table(self) -> tuple[list[str], list[list[str | float]]]:
-        """The column names, and a row for each client: its id, its site, and its truck, share or stop.
-
-        Trucks and stops count from 1 at each site. A client whose demand is split has a row for each site.
-        """
-        details = [
-            column
-            for field, column in DETAIL_COLUMN.items()
-            if any(getattr(site, field) is not None for site in self.sites)
-        ]
-        rows: list[list[str | float]] = []
-        for site in self.sites:
-            for number, truck in enumerate(site.trucks or [], 1):
-                rows += [[client, site.id, number] for client in truck]
-            rows += [[client, site.id] for client in site.clients or []]
-            rows += [[client, site.id, share] for client, share in (site.shares or {}).items()]
-            rows += [[client, site.id, stop] for stop, client in enumerate(site.route or [], 1)]
-        return ["client", "site", *details], rows
-
     def to_frame(self) -> "pandas.DataFrame":
-        """`table` as a data frame. Needs pandas."""
-        from benders.model.frames import plan_frame
-
-        return plan_frame(self)
+        """A row for each client: its id, its site, and its truck, share or stop. Needs pandas."""
+        return table_frame(*plan_table(self))
 
     def __repr__(self) -> str:
         lines = [f"Plan: {self._size()}"]
@@ -95,6 +73,26 @@ class Plan(Record):
             counts.append(counted(trucks, "truck"))
         clients = {client for site in self.sites for client in site.served}
         return ", ".join([*counts, counted(len(clients), "client")])
+
+
+def plan_table(plan: Plan) -> tuple[list[str], list[list[str | float]]]:
+    """The column names, and a row for each client: its id, its site, and its truck, share or stop.
+
+    Trucks and stops count from 1 at each site. A client whose demand is split has a row for each site.
+    """
+    details = [
+        column
+        for field, column in DETAIL_COLUMN.items()
+        if any(getattr(site, field) is not None for site in plan.sites)
+    ]
+    rows: list[list[str | float]] = []
+    for site in plan.sites:
+        for number, truck in enumerate(site.trucks or [], 1):
+            rows += [[client, site.id, number] for client in truck]
+        rows += [[client, site.id] for client in site.clients or []]
+        rows += [[client, site.id, share] for client, share in (site.shares or {}).items()]
+        rows += [[client, site.id, stop] for stop, client in enumerate(site.route or [], 1)]
+    return ["client", "site", *details], rows
 
 
 class Iteration(Record):
@@ -127,10 +125,13 @@ class Result(Record):
     bound: Signed | None = None
     gap: Signed | None = None
     seconds: float | None = None
-    reason: str | None = _unless_none()
+    reason: str | None = optional()
     plan: Plan | None = None
     iterations: list[Iteration] = Field(default_factory=list, repr=False)
-    certificate: Any = Field(default=None, exclude=True, repr=False)
+    if TYPE_CHECKING:
+        certificate: Certificate | None = None
+    else:  # The proof package builds on this one, and `verify` validates whatever it is given.
+        certificate: Any = Field(default=None, exclude=True, repr=False)
 
     def to_frame(self) -> "pandas.DataFrame":
         """The plan as a data frame with a row for each client; empty if there is no plan. Needs pandas."""

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, StrictInt
 
 from benders.model.numbers import Amount
-from benders.model.record import Record
+from benders.model.record import Record, optional
 
 Whole = Annotated[StrictInt, Field(gt=-(10**60), lt=10**60)]
 Natural = Annotated[StrictInt, Field(ge=0, lt=10**60)]
@@ -32,8 +32,8 @@ class Branch(Record):
     """Splits the plans by a quantity. The tree for `at_most` follows, and then the tree for `at_least`."""
 
     on: Literal["sites", "trucks", "open", "site_trucks", "serves"]
-    site: Natural | None = Field(None, exclude_if=lambda value: value is None)
-    client: Natural | None = Field(None, exclude_if=lambda value: value is None)
+    site: Natural | None = optional()
+    client: Natural | None = optional()
     at_most: Natural
     at_least: Natural
 

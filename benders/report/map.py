@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from benders.model.instance import Instance, Place
+from benders.model.instance import Instance, Place, coordinate_kind
 from benders.model.matrices import EARTH_RADIUS_KM
 from benders.model.result import OpenSite
 
@@ -116,10 +116,10 @@ def _placed(labels: dict[str, Label | None]) -> dict[str, Label]:
 
 def draw_map(instance: Instance) -> Map | None:
     """The map, if every site and client has a position."""
-    if instance.coordinates is None:
+    if coordinate_kind(instance) is None:
         return None
     places = [*instance.sites, *instance.clients]
-    geographic = instance.coordinates == "geographic"
+    geographic = coordinate_kind(instance) == "geographic"
     flat = _projected(places) if geographic else [(place.x or 0, place.y or 0) for place in places]
     (west, east), (south, north) = ((min(axis), max(axis)) for axis in zip(*flat, strict=True))
     width, height = (east - west) * (1 + 2 * MARGIN), (north - south) * (1 + 2 * MARGIN)

@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from benders.model.instance import Instance
 from benders.model.matrices import distance_matrix
-from benders.model.result import Result, counted, percent
+from benders.model.result import Result, counted, percent, plan_table
 from benders.report.convergence import draw_convergence
 from benders.report.map import colours, draw_map
 from benders.report.summary import SiteSummary, cost_split, figure, size, summarise, verdict
@@ -61,7 +61,7 @@ def _service(result: Result) -> dict[str, list[str]]:
     """For each client, who serves it, as `North, truck 2`."""
     service = defaultdict(list)
     if result.plan is not None:
-        header, rows = result.plan.table()
+        header, rows = plan_table(result.plan)
         for client, site, *detail in rows:
             if header[-1] == "share":
                 text = str(site) if detail == [1] else f"{site} ({detail[0]:.1%})"

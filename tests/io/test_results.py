@@ -54,7 +54,7 @@ def test_a_saved_plan_reads_back_at_the_same_cost(tmp_path, problem, format):
         instance = tiny_instance(seed, problem, most_clients=5)
         if (result := saved(instance, tmp_path / f"plan.{format}")).plan is not None:
             read = read_result(tmp_path / f"plan.{format}", instance)
-            costs.append((result.objective, benders.verify(instance, read).cost))
+            costs.append((result.objective, benders.verify(instance, read).objective))
     assert len(costs) > 4
     assert all(read == pytest.approx(written, rel=1e-12) for written, read in costs)
 
@@ -62,7 +62,7 @@ def test_a_saved_plan_reads_back_at_the_same_cost(tmp_path, problem, format):
 def test_a_table_edited_by_hand(tmp_path):
     (tmp_path / "plan.csv").write_text("Monday\nTruck;Depot;Customer;note\nblue;S1;C2;\nred;S1;C1;late\n")
     result = read_result(tmp_path / "plan.csv", NORTH)
-    assert (result.status, benders.verify(NORTH, result).cost) == ("feasible", 590.5)
+    assert (result.status, benders.verify(NORTH, result).objective) == ("feasible", 590.5)
 
 
 def test_every_blank_in_a_table_is_named(tmp_path):

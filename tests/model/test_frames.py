@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import benders
-from benders.model.frames import plan_frame
 from tests.support.tiny import EXAMPLE, tiny_instance
 
 pd = pytest.importorskip("pandas")
@@ -101,8 +100,13 @@ def test_bad_pairs_are_named(rows, words):
 
 def test_a_plan_has_a_row_for_each_client():
     plan = benders.Plan(sites=[{"id": "S1", "trucks": [["A", "B"], ["C"]]}])
-    assert plan_frame(plan).to_dict("list") == {
+    assert plan.to_frame().to_dict("list") == {
         "client": ["A", "B", "C"],
         "site": ["S1"] * 3,
         "truck": [1, 1, 2],
     }
+
+
+def test_a_name_that_no_file_could_hold_is_refused():
+    with pytest.raises(benders.InputError, match=r"name: .* is not valid Unicode"):
+        benders.Instance.model_validate(EXAMPLE | {"name": "a\ud800"})

@@ -239,3 +239,24 @@ def test_a_price_that_would_overflow_hides_nothing(files):
         leaf["clients"][0] += certificate["scale"]
         leaf["hints"] = [[*place, 2**62] for *place, _ in leaf["hints"]]
     assert_refused(verify(), "can do better than its floor")
+
+
+def test_a_cost_with_more_digits_than_a_float_is_not_rounded_down_to_the_bound():
+    sites = [{"id": id, "capacity": 1, "opening_cost": 10**16} for id in "AB"]
+    clients = [{"id": "C", "demand": 1}]
+    instance = benders.Instance(problem="single-source", sites=sites, clients=clients, cost=[[0, 0.5]])
+    leaf = {"clients": [2 * 10**16], "floors": [0, 0]}
+    certificate = {
+        "version": 1,
+        "bound": 10**16,
+        "unit": 0.5,
+        "scale": 1,
+        "weights": [],
+        "cuts": [],
+        "tree": [leaf],
+    }
+    for site, optimal in (("A", True), ("B", False)):
+        plan = benders.Plan(sites=[benders.OpenSite(id=site, clients=["C"])])
+        assert benders.verify(instance, plan, certificate).optimal == optimal
+    with pytest.raises(benders.InputError, match="not a path"):
+        benders.verify(instance, plan, "proof.json")
