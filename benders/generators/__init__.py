@@ -4,6 +4,7 @@ from numbers import Integral
 
 from benders.generators.maps import map_instance
 from benders.generators.paper import base_instance, paper_instance
+from benders.generators.routing import routing_instance
 from benders.model.errors import InputError
 from benders.model.instance import MOST_PAIRS, Instance
 from benders.model.numbers import checked_amount
@@ -74,8 +75,6 @@ def generate(
     seed = _whole("seed", seed, least=0)
     clients, sites = _size(recipe, clients, sites, base)
     if recipe == "routing":
-        from benders.generators.routing import routing_instance
-
         return routing_instance(clients, sites, seed, **given)
     truck = options["truck_range"], options["truck_cost"]
     if recipe == "map":

@@ -4,7 +4,7 @@ import math
 import random
 
 from benders.model.errors import InputError
-from benders.model.instance import MOST_PAIRS, Instance
+from benders.model.instance import Instance
 
 
 def routing_instance(
@@ -29,16 +29,10 @@ def routing_instance(
     Raises
     ------
     InputError
-        If a count, the ratio or the factor is out of range.
+        If the ratio is 0. `generate` checks the rest.
     """
-    if clients < 1 or sites < 1:
-        raise InputError(f"there must be at least one client and one site, not {clients} and {sites}")
-    if (clients + sites) ** 2 > MOST_PAIRS:
-        raise InputError(f"a routing instance has at most {math.isqrt(MOST_PAIRS):,} sites and clients")
-    if not 0 < capacity_ratio < math.inf:
+    if capacity_ratio <= 0:
         raise InputError(f"capacity_ratio must be a number above 0, not {capacity_ratio}")
-    if not 0 <= travel_factor < math.inf:
-        raise InputError(f"travel_factor must be a number, 0 or more, not {travel_factor}")
 
     rng = random.Random(f"routing/{clients}/{sites}/{seed}")
 

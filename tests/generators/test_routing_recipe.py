@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from benders import InputError
+from benders import InputError, generate
 from benders.generators.routing import routing_instance
 from benders.model.matrices import travel_matrix
 
@@ -28,12 +28,12 @@ def test_dearer_travel_changes_nothing_else():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"clients": 0}, "at least one client"),
-        ({"clients": 10**9}, "at most 3,162"),
+        ({"clients": 0}, "clients must be a whole number, 1 or more"),
+        ({"clients": 10**9}, "the limit is 10,000,000"),
         ({"capacity_ratio": 0}, "capacity_ratio"),
         ({"travel_factor": math.nan}, "travel_factor"),
     ],
 )
 def test_bad_options_are_named(options, cause):
     with pytest.raises(InputError, match=cause):
-        routing_instance(**{"clients": 5, "sites": 2, "seed": 0, **options})
+        generate("routing", **{"clients": 5, "sites": 2, "seed": 0, **options})
