@@ -7,23 +7,37 @@ from pathlib import Path
 
 import pytest
 
+import benders
 from tests.support.command import run
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
+def blocks(page, languages):
+    return re.findall(rf"^```({languages})\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+
+
+def words(line):
+    """A command's words, with `*` filled in as a shell would."""
+    for word in shlex.split(line, comments=True):
+        yield from sorted(Path().glob(word)) if "*" in word else [word]
+
+
 def follow(page, names):
-    """Run a page's `benders` commands and its Python, in order. Returns how many there were."""
+    """Run a page's `benders` commands and its Python, in order. Returns how many there were.
+
+    A command for a Dask cluster is left out: the tests of batches start one of their own.
+    """
     count = 0
-    for language, code in re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M):
+    for language, code in blocks(page, "sh|python"):
         if language == "python":
             exec(code, names)
             count += 1
             continue
         for line in code.replace("\\\n", " ").splitlines():
-            if line.startswith("benders "):
-                outcome = run(*shlex.split(line, comments=True)[1:])
+            if line.startswith("benders ") and "--scheduler" not in line:
+                outcome = run(*words(line.removeprefix("benders ")))
                 assert outcome.exit_code == 0, (line, outcome.output)
                 count += 1
     return count
@@ -52,4 +66,33 @@ def test_the_planners_guide(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert run("example", "earlier").exit_code == 0
     shutil.copy("earlier/example.xlsx", "depots.xlsx")  # The reader's own workbook.
-    assert follow(ROOT / "docs" / "planners.md", {}) == 7
+    assert follow(ROOT / "docs" / "planners.md", {}) == 9
+    costs = {str(result.objective) for result in benders.read_batch("what-if.jsonl")}
+    assert set(re.findall(r"optimal +(\d+)", (ROOT / "docs" / "planners.md").read_text("utf-8"))) == costs
+
+
+def test_the_formats_page():
+    names = {}
+    assert follow(ROOT / "docs" / "formats.md", names) == 1
+    assert names["same"].cost == names["instance"].cost == [[8, 85], [9, None]]
+
+
+def test_the_command_line_page(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page, names = ROOT / "docs" / "command-line.md", {}
+    for name, source in {"north.json": ROOT / "docs" / "formats.md", "result.json": page}.items():
+        ((_, text),) = blocks(source, "json")
+        Path(name).write_text(text)
+    assert "costs 540.5" in run("verify", "north.json", "result.json").stdout
+
+    Path("cases").mkdir()
+    for copy in ("cases/north.json", "depots.xlsx"):
+        assert run("convert", "north.json", copy).exit_code == 0
+    assert follow(page, names) == 3
+    assert sorted(result.objective for result in names["results"]) == [540.5, 540.5, 590.5]
+
+
+def test_every_option_is_on_the_command_line_page():
+    page = (ROOT / "docs" / "command-line.md").read_text("utf-8")
+    surface = (ROOT / "tests" / "fixtures" / "surface.txt").read_text("utf-8")
+    assert set(re.findall(r" (--[a-z-]+)", surface)) - set(re.findall("--[a-z-]+", page)) == set()
