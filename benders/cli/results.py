@@ -34,7 +34,7 @@ def verify(
     Screen.output().say(str(benders.verify(instance, result, proof)))
 
 
-def _read_certificate(path: Path) -> object:
+def _read_certificate(path: Path) -> dict[str, object]:
     """The parsed JSON. A file that is there but is no certificate proves nothing, so it fails the check."""
     from benders.io import json_text
 
