@@ -1,8 +1,8 @@
 """Two common subproblems, behind a check of their input: their bounds hold only for whole numbers."""
 
-import math
 from collections.abc import Iterable
 from numbers import Real
+from typing import Any
 
 from benders.decomposition.answers import Budget
 from benders.model.errors import InputError
@@ -65,7 +65,8 @@ def _whole_task(task: object) -> Task:
     return Task(*(_whole(number, "each number of a task") for number in task))
 
 
-def _whole(number: object, role: str) -> int:
-    if not (isinstance(number, int | Real) and number % 1 == 0 and not number < 0):
+def _whole(number: Any, role: str) -> int:
+    numeric = isinstance(number, int | Real)  # `int` first, as it is far quicker to test.
+    if not (numeric and number >= 0 and number % 1 == 0):
         raise InputError(f"{role} must be a whole number, 0 or more, not {number!r:.60}")
-    return math.floor(number)
+    return int(number)

@@ -38,7 +38,9 @@ class SiteModel:
 
     def proven(self, bound: float) -> float:
         """What a bound from HiGHS proves of a plan's cost. Above the ceiling, that there is no plan."""
-        cost = (bound - SOLVER_ERROR) * self.scale
+        if math.isinf(bound):
+            return bound
+        cost = max(0.0, (bound - SOLVER_ERROR) * self.scale)
         return math.inf if cost > self.ceiling else cost
 
     def cutoff(self, cost: float) -> float:

@@ -15,6 +15,7 @@ from benders.routing.flows import least_capacity
 from benders.routing.forest import ForestBound
 from benders.routing.listing import list_routes
 from benders.routing.network import largest_sum, network_of
+from benders.routing.site_model import LARGEST_COST, SiteModel
 from benders.routing.tabu import Penalty
 from benders.routing.walks import WalkBound
 from tests.support.tiny import tiny_instance
@@ -77,6 +78,13 @@ def test_a_listing_has_just_the_routes_within_its_margin():
     assert len(expected) > 5
     assert {tuple(sorted(listing.route(k))): cost for k, cost in enumerate(listing.cost)} == expected
     assert list_routes(bound, site, prizes, margin, 4, np.zeros(1, bool)) is None
+
+
+def test_the_allowance_for_the_solver_leaves_no_negative_bound():
+    case = routing_instance(3, 2, seed=0).model_dump()
+    case["sites"][0]["opening_cost"] = 10**11
+    model = SiteModel(to_arrays(Instance.model_validate(case)), integer=True)
+    assert [model.proven(bound) for bound in (-math.inf, 0, 2 * LARGEST_COST)] == [-math.inf, 0, math.inf]
 
 
 def test_subset_sums():
