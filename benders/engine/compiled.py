@@ -41,8 +41,17 @@ def lean_kernel(function: FunctionT) -> FunctionT:
 
 def lean_helper(function: FunctionT) -> FunctionT:
     """A `helper` that allocates no array."""
+    return _lean(function)
+
+
+def inlined_helper(function: FunctionT) -> FunctionT:
+    """A `lean_helper` for an inner loop. It is inlined, since a call passes every field of a tuple."""
+    return _lean(function, forceinline=True)
+
+
+def _lean(function: FunctionT, **options: bool) -> FunctionT:
     _compiled_modules.add(function.__module__)
-    return cast(FunctionT, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
+    return cast(FunctionT, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS, **options)(function))
 
 
 def _cached(function: FunctionT, **options: bool) -> FunctionT:
