@@ -1,6 +1,5 @@
 """A node of the search tree."""
 
-import math
 from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
@@ -11,6 +10,7 @@ from benders.fleet.columns.lagrangian import Evidence
 from benders.fleet.columns.lp import WarmStart
 from benders.fleet.columns.packed import column, no_columns
 from benders.fleet.columns.region import Region, whole_region
+from benders.fleet.trip_costs import full_costs
 from benders.model.arrays import Arrays, Floats
 from benders.model.solution import Solution
 
@@ -59,7 +59,4 @@ def root_node(data: Arrays, incumbent: Solution | None) -> Node:
 
 def first_multipliers(data: Arrays) -> Floats:
     """For each client, what it would cost at its best site if that site and its trucks were always full."""
-    opening = data.opening[:, None] * (data.demand / np.maximum(data.capacity, 1)[:, None])
-    trucks = data.truck_cost * (data.trip / max(data.truck_range, 1))
-    costs = np.where(data.allowed, data.cost + opening + trucks, math.inf)
-    return np.concatenate([np.nan_to_num(costs.min(axis=0), posinf=0), [0, 0]])
+    return np.concatenate([np.nan_to_num(full_costs(data, data.opening), posinf=0), [0, 0]])
