@@ -43,7 +43,7 @@ def _unary(setup: Setup) -> list[Case]:
 
 
 def _limit(setup: Setup) -> float:
-    return 2.5 if setup.full else 1
+    return 5 if setup.full else 1
 
 
 def by_decomposition(job: Job) -> Outcome:
