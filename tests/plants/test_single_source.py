@@ -20,7 +20,7 @@ def tiny(seed):
 
 @pytest.fixture(autouse=True)
 def short_evolution(monkeypatch):
-    monkeypatch.setattr(evolutive, "SITE_GENERATIONS", 15)
+    monkeypatch.setattr(evolutive, "GENERATIONS", 15)
 
 
 def tight(seed):

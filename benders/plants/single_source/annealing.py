@@ -7,21 +7,27 @@ import math
 
 import numpy as np
 
-from benders.engine.compiled import lean_helper, lean_kernel
+from benders.engine.compiled import inlined_helper, lean_helper, lean_kernel
 from benders.engine.run import Run
-from benders.model.arrays import Arrays
+from benders.model.arrays import Arrays, Ints
 from benders.model.solution import Solution
 from benders.plants.single_source.construction import starts
+from benders.plants.single_source.dice import Dice, chance, pick
 from benders.plants.single_source.layout import (
     NOBODY,
     Layout,
     cost_of,
     new_layout,
-    overload_of,
-    pick,
     remember,
 )
-from benders.plants.single_source.neighbourhoods import Move, cost_change, fits, make, overload_change
+from benders.plants.single_source.neighbourhoods import (
+    NO_MOVE,
+    Move,
+    cost_change,
+    fits,
+    make,
+    overload_change,
+)
 
 FREEZE_LIMIT, SIZE_FACTOR, CUTOFF, COOLING, MIN_ACCEPTED = 20, 3, 2, 0.97, 0.05
 # The paper starts at 30, on instances where a pair costs about 45 above the client's cheapest.
@@ -34,44 +40,63 @@ def solve(data: Arrays, run: Run[Solution]) -> None:
     """The method `annealing`."""
     layout = new_layout(data, run)
     for _ in starts(layout, data, run):
-        _anneal(layout, FIRST_TEMPERATURE * (float(layout.cost[~data.closed].mean()) or 1.0))
+        temperature = FIRST_TEMPERATURE * (float(layout.cost[~data.closed].mean()) or 1.0)
+        _anneal(layout, temperature, *np.zeros((2, layout.opened[0]), np.int64))
 
 
 @lean_kernel
-def _anneal(layout: Layout, temperature: float) -> None:
+def _anneal(layout: Layout, temperature: float, overloads: Ints, rooms: Ints) -> None:
+    """`overloads` and `rooms` are kept as running totals over the open sites, from which to draw sites."""
     remember(layout)
+    _add_up(layout, overloads, rooms)
     size, coldest = len(layout.home) * (layout.opened[0] - 1), COLDEST * temperature
-    cost, overload, best, frozen = cost_of(layout), overload_of(layout), math.inf, 0
+    cost, best, frozen = cost_of(layout), math.inf, 0
     while frozen < FREEZE_LIMIT and temperature > coldest:
         trials, changes = 0, 0
         while trials < SIZE_FACTOR * size and changes < CUTOFF * size and not layout.halt[0]:
             trials += 1
-            move, added, change = _neighbour(layout, overload)
+            move, added, change = _neighbour(layout, overloads, rooms)
             if added > 0:
-                accepted = change < 0 and np.random.random() < OVERLOAD_CHANCE
+                accepted = change < 0 and chance(layout.dice) < OVERLOAD_CHANCE
             else:
-                accepted = change <= 0 or np.random.random() < math.exp(-change / temperature)
+                accepted = change <= 0 or chance(layout.dice) < math.exp(-change / temperature)
             if accepted and move[0] != NOBODY:
                 make(layout, move)
-                cost, overload, changes = cost + change, overload + added, changes + 1
-                if overload == 0 and cost < best - layout.tolerance:
+                _add_up(layout, overloads, rooms)
+                cost, changes = cost + change, changes + 1
+                if overloads[-1] == 0 and cost < best - layout.tolerance:
                     best, frozen = cost, 0
                     remember(layout)
         frozen += changes <= MIN_ACCEPTED * trials
         temperature *= COOLING
 
 
-@lean_helper
-def _neighbour(layout: Layout, overload: int) -> tuple[Move, int, float]:
+@inlined_helper
+def _add_up(layout: Layout, overloads: Ints, rooms: Ints) -> None:
+    overload, room = 0, 0
+    for position in range(len(rooms)):
+        slack = layout.slack[layout.sites[position]]
+        overload, room = overload + max(0, -slack), room + max(0, slack)
+        overloads[position], rooms[position] = overload, room
+
+
+@inlined_helper
+def _neighbour(layout: Layout, overloads: Ints, rooms: Ints) -> tuple[Move, int, float]:
     """The first random move that adds no overload, or else the one that adds least; and its effects."""
-    chosen, least_added, least_change = (NOBODY, NOBODY, NOBODY), 0, 0.0
+    dice, count = layout.dice, len(rooms)
+    chosen, least_added, least_change = NO_MOVE, 0, 0.0
     for _ in range(max(1, len(layout.home) // 2)):
-        source, site = _random_site(layout, -1 if overload else 0), _random_site(layout, 1 if overload else 0)
-        if source == site or layout.size[source] == 0:
+        if overloads[-1] > 0 and rooms[-1] > 0:
+            first, second = _draw(dice, overloads), _draw(dice, rooms)
+        else:
+            first, second = pick(dice, count), pick(dice, count - 1)
+            second += second >= first
+        source, site = layout.sites[first], layout.sites[second]
+        if layout.size[source] == 0:
             continue
-        client, partner = layout.members[source, pick(layout.size[source])], NOBODY
+        client, partner = layout.members[source, pick(dice, layout.size[source])], NOBODY
         if not fits(layout, client, site) and layout.size[site] > 0:
-            partner = layout.members[site, pick(layout.size[site])]
+            partner = layout.members[site, pick(dice, layout.size[site])]
         move = client, site, partner
         added, change = overload_change(layout, move), cost_change(layout, layout.cost, move)
         if chosen[0] == NOBODY or added < least_added or (added == least_added and change < least_change):
@@ -82,16 +107,9 @@ def _neighbour(layout: Layout, overload: int) -> tuple[Move, int, float]:
 
 
 @lean_helper
-def _random_site(layout: Layout, sign: int) -> int:
-    """An open site: by its spare capacity if `sign` is 1, by its overload if -1, and any if 0."""
-    sites, total = layout.sites[: layout.opened[0]], 0
-    if sign != 0:
-        for site in sites:
-            total += max(0, sign * layout.slack[site])
-    if total > 0:
-        draw = pick(total)
-        for site in sites:
-            draw -= max(0, sign * layout.slack[site])
-            if draw < 0:
-                return int(site)
-    return int(sites[pick(len(sites))])
+def _draw(dice: Dice, totals: Ints) -> int:
+    """A random position, by the weights of which these are the running totals."""
+    drawn, position = pick(dice, totals[-1]), 0
+    for earlier in range(len(totals) - 1):
+        position += totals[earlier] <= drawn
+    return position

@@ -9,7 +9,8 @@ from benders.engine.compiled import lean_helper, lean_kernel
 from benders.engine.run import Run
 from benders.model.arrays import Arrays, Floats, Ints
 from benders.model.solution import Solution
-from benders.plants.single_source.layout import NOBODY, Layout, assign, offer_best, pick, set_plan
+from benders.plants.single_source.dice import pick
+from benders.plants.single_source.layout import NOBODY, Layout, assign, offer_best, set_plan
 
 ALPHA = 0.4  # A site is a candidate if its cost a client is within this part of the best.
 CONSTRUCTIONS, STARTS = 300, 5  # The paper's K and R.
@@ -131,6 +132,6 @@ def _next_site(layout: Layout, preference: Ints, scores: Floats, missing: int, w
     for position in range(count, len(sites)):
         if scores[position] <= (1 + ALPHA) * least < math.inf:
             candidates += 1
-            if pick(candidates) == 0:
+            if pick(layout.dice, candidates) == 0:
                 chosen = position
     return chosen

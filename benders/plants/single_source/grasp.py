@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from benders.engine.compiled import lean_helper, lean_kernel
+from benders.engine.compiled import inlined_helper, lean_helper, lean_kernel
 from benders.engine.run import Run
 from benders.model.arrays import Arrays, Floats
 from benders.model.solution import Solution
@@ -23,6 +23,7 @@ from benders.plants.single_source.layout import (
     remember,
 )
 from benders.plants.single_source.neighbourhoods import (
+    NO_MOVE,
     Move,
     cost_change,
     make,
@@ -62,8 +63,9 @@ def _improve(layout: Layout, rate: Floats) -> None:
     remember(layout)
 
 
-@lean_helper
+@inlined_helper
 def _change(layout: Layout, rate: Floats, move: Move) -> float:
+    """What a move adds to the cost and to the charge on overload."""
     left, entered = overload_changes(layout, move)
     penalty: float = rate[layout.home[move[0]]] * left + rate[move[1]] * entered
     return cost_change(layout, layout.cost, move) + penalty
@@ -137,9 +139,9 @@ def _interchange(layout: Layout, rate: Floats, with_closed: bool) -> bool:
     """Make the best exchange of all the clients of an open site with those of another, open or closed."""
     sites, count, spare = layout.sites, layout.opened[0], _spare_capacity(layout)
     first, second, least = NOBODY, NOBODY, -layout.tolerance
-    for a in range(count):
-        for b in range(count, len(sites)) if with_closed else range(a + 1, count):
-            site, other = sites[a], sites[b]
+    for position in range(count):
+        for later in range(count, len(sites)) if with_closed else range(position + 1, count):
+            site, other = sites[position], sites[later]
             change = _transfer(layout, rate, site, other) + _transfer(layout, rate, other, site)
             if with_closed:
                 lost = layout.capacity[site] - layout.capacity[other]
@@ -147,7 +149,7 @@ def _interchange(layout: Layout, rate: Floats, with_closed: bool) -> bool:
                     continue
                 change += layout.opening[other] - layout.opening[site]
             if change < least:
-                first, second, least = a, b, change
+                first, second, least = position, later, change
     if first == NOBODY:
         return False
     site, other = sites[first], sites[second]
@@ -172,7 +174,7 @@ def _transfer(layout: Layout, rate: Floats, site: int, other: int) -> float:
 @lean_helper
 def _relieve(layout: Layout) -> bool:
     """Make the shift or swap that lessens the overload at the least cost a unit, if there is one."""
-    chosen, least = (NOBODY, NOBODY, NOBODY), math.inf
+    chosen, least = NO_MOVE, math.inf
     for client in range(len(layout.home)):
         if layout.slack[layout.home[client]] < 0:
             for site in layout.sites[: layout.opened[0]]:

@@ -6,10 +6,11 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from benders.engine.compiled import lean_helper, lean_kernel
+from benders.engine.compiled import inlined_helper, lean_helper, lean_kernel
 from benders.engine.run import Run
 from benders.model.arrays import Arrays, Flags, Floats, Ints
 from benders.model.solution import Solution, from_groups
+from benders.plants.single_source.dice import Dice, new_dice
 
 NOBODY = cast(int, np.int64(-1))  # For a plain -1, numba would compile a second copy of each helper.
 
@@ -39,12 +40,12 @@ class Layout(NamedTuple):
     best_cost: Floats  # An array of one.
     ranked: Ints  # Space to sort the clients by `keys`.
     keys: Floats
+    dice: Dice
     halt: Flags
 
 
 def new_layout(data: Arrays, run: Run[Solution]) -> Layout:
-    """An empty plan. This also seeds the kernels' random numbers."""
-    _seed(run.seed)
+    """An empty plan, with random numbers from the run's seed."""
     dearest = data.cost.max(axis=0)
     cost = np.where(data.allowed, data.cost, dearest)
     return Layout(
@@ -70,15 +71,21 @@ def new_layout(data: Arrays, run: Run[Solution]) -> Layout:
         best_cost=np.full(1, math.inf),
         ranked=np.arange(data.clients),
         keys=np.zeros(data.clients),
+        dice=new_dice(run.seed),
         halt=run.halt,
     )
 
 
-def set_plan(layout: Layout, sites: Iterable[int], home: Ints) -> None:
-    """Open these sites and no others, and put each client at its `home`."""
+def set_sites(layout: Layout, sites: Iterable[int]) -> None:
+    """Open these sites and no others. The caller must then give every client one of them."""
     opened = list(sites)
     layout.opened[0] = len(opened)
     layout.sites[:] = opened + sorted(set(range(len(layout.sites))) - set(opened))
+
+
+def set_plan(layout: Layout, sites: Iterable[int], home: Ints) -> None:
+    """Open these sites and no others, and put each client at its `home`."""
+    set_sites(layout, sites)
     rehouse(layout, home)
 
 
@@ -86,31 +93,24 @@ def offer_best(layout: Layout, data: Arrays, run: Run[Solution]) -> None:
     """Offer the best plan, with no idle site but those that the site rules ask for. Stops at a limit."""
     if layout.best_cost[0] < math.inf:
         sites = {*layout.best_home.tolist(), *np.flatnonzero(data.required).tolist()}
-        idle = [j for j in np.argsort(data.opening, kind="stable") if j not in sites and not data.closed[j]]
+        cheapest_first = np.argsort(data.opening, kind="stable")
+        idle = [site for site in cheapest_first if site not in sites and not data.closed[site]]
         sites.update(idle[: max(0, data.min_sites - len(sites))])
         if data.min_sites <= len(sites) <= data.max_sites:
-            run.offer(from_groups(data, {j: [np.flatnonzero(layout.best_home == j).tolist()] for j in sites}))
+            groups = {site: [np.flatnonzero(layout.best_home == site).tolist()] for site in sites}
+            run.offer(from_groups(data, groups))
     run.check()
 
 
 @lean_kernel
-def _seed(seed: int) -> None:
-    np.random.seed(seed)
-
-
-@lean_helper
-def pick(count: int) -> int:
-    """A random whole number below `count`."""
-    return int(np.random.random() * count)
-
-
-@lean_kernel
 def rehouse(layout: Layout, home: Ints) -> None:
+    """Put each client at its `home`."""
     for client in range(len(home)):
-        assign(layout, client, home[client])
+        if layout.home[client] != home[client]:
+            assign(layout, client, home[client])
 
 
-@lean_helper
+@inlined_helper
 def assign(layout: Layout, client: int, site: int) -> None:
     """Take a client from its site, if it has one, and give it to `site`, which may be `NOBODY`."""
     old = layout.home[client]
@@ -126,7 +126,7 @@ def assign(layout: Layout, client: int, site: int) -> None:
         layout.size[site] += 1
 
 
-@lean_kernel
+@lean_helper
 def cost_of(layout: Layout) -> float:
     total = 0.0
     for position in range(layout.opened[0]):
@@ -136,7 +136,7 @@ def cost_of(layout: Layout) -> float:
     return total
 
 
-@lean_helper
+@inlined_helper
 def overload_of(layout: Layout) -> int:
     total = 0
     for position in range(layout.opened[0]):
@@ -150,8 +150,7 @@ def remember(layout: Layout) -> None:
     cost = cost_of(layout)
     if overload_of(layout) == 0 and cost < layout.best_cost[0]:
         layout.best_cost[0] = cost
-        for client in range(len(layout.home)):
-            layout.best_home[client] = layout.home[client]
+        copy_into(layout.best_home, layout.home)
 
 
 @lean_helper
@@ -164,3 +163,10 @@ def rank(layout: Layout, start: int) -> None:
             ranked[position] = ranked[position - 1]
             position -= 1
         ranked[position] = client
+
+
+@lean_helper
+def copy_into(target: Ints, source: Ints) -> None:
+    """`target[:] = source`, which numba compiles slowly and only with reference counts."""
+    for position in range(len(source)):
+        target[position] = source[position]

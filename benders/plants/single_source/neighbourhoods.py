@@ -4,19 +4,20 @@ A move takes `client` to `site`. With a `partner` from that site, who takes the 
 a swap; with `NOBODY`, a shift.
 """
 
-from benders.engine.compiled import lean_helper
+from benders.engine.compiled import inlined_helper
 from benders.model.arrays import Floats
 from benders.plants.single_source.layout import NOBODY, Layout, assign
 
 Move = tuple[int, int, int]  # The client, the site and the partner.
+NO_MOVE = NOBODY, NOBODY, NOBODY
 
 
-@lean_helper
+@inlined_helper
 def fits(layout: Layout, client: int, site: int) -> bool:
     return bool(layout.load[site, client] <= layout.slack[site])
 
 
-@lean_helper
+@inlined_helper
 def cost_change(layout: Layout, cost: Floats, move: Move) -> float:
     client, site, partner = move
     home = layout.home[client]
@@ -26,7 +27,7 @@ def cost_change(layout: Layout, cost: Floats, move: Move) -> float:
     return change
 
 
-@lean_helper
+@inlined_helper
 def overload_changes(layout: Layout, move: Move) -> tuple[int, int]:
     """How the overload changes at the client's old site, and at its new one."""
     client, site, partner = move
@@ -38,13 +39,13 @@ def overload_changes(layout: Layout, move: Move) -> tuple[int, int]:
     return min(0, left) - min(0, left + freed), min(0, entered) - min(0, entered - taken)
 
 
-@lean_helper
+@inlined_helper
 def overload_change(layout: Layout, move: Move) -> int:
     left, entered = overload_changes(layout, move)
     return left + entered
 
 
-@lean_helper
+@inlined_helper
 def make(layout: Layout, move: Move) -> None:
     client, site, partner = move
     if partner != NOBODY:

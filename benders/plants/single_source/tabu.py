@@ -18,7 +18,14 @@ from benders.plants.single_source.layout import (
     rank,
     remember,
 )
-from benders.plants.single_source.neighbourhoods import Move, cost_change, fits, make, overload_change
+from benders.plants.single_source.neighbourhoods import (
+    NO_MOVE,
+    Move,
+    cost_change,
+    fits,
+    make,
+    overload_change,
+)
 
 PATIENCE = 350  # Iterations without a better plan.
 FIRST_PENALTY = 0.25  # For a mean client's worth of overload, as a part of a pair's mean cost.
@@ -37,20 +44,23 @@ def search(layout: Layout) -> None:
     frequency, banned = np.zeros(layout.cost.shape), np.zeros(layout.cost.shape, np.int64)
     tenure = max(1, len(layout.home) // 4)
     penalty = FIRST_PENALTY * float((layout.cost.mean() + 1) / (layout.demand.mean() + 1))
-    _search(layout, layout.cost, frequency, banned, tenure, penalty, False)
+    best = _search(layout, layout.cost, frequency, banned, tenure, penalty, brief=False)
     while True:
-        before = layout.best_cost[0]
-        _search(layout, frequency.copy(), frequency, banned, tenure, penalty, True)
-        _search(layout, layout.cost, frequency, banned, tenure, penalty, False)
-        if layout.best_cost[0] == before:
+        _search(layout, frequency.copy(), frequency, banned, tenure, penalty, brief=True)
+        found = _search(layout, layout.cost, frequency, banned, tenure, penalty, brief=False)
+        if found >= best - layout.tolerance:
             return
+        best = found
 
 
 @lean_kernel
 def _search(
     layout: Layout, cost: Floats, frequency: Floats, banned: Ints, tenure: int, penalty: float, brief: bool
-) -> None:
-    """`banned[site, client]` is the iteration until which the client may not return to the site."""
+) -> float:
+    """Search by `cost` until that stalls or, if `brief`, for `tenure` moves. Returns the best value met.
+
+    `banned[site, client]` is the iteration until which the client may not return to the site.
+    """
     banned[:, :] = 0
     value, overload = cost_of(layout), overload_of(layout)
     best, least_overload = math.inf if overload else value, overload
@@ -81,6 +91,7 @@ def _search(
             elif overloaded == 0:
                 penalty = max(lowest, penalty / 2)
             overloaded = 0
+    return best
 
 
 @lean_helper
@@ -94,9 +105,10 @@ def _choose(
     for client in range(len(layout.home)):
         layout.keys[client] = cost[layout.home[client], client]
     rank(layout, 0)
-    chosen, least = (NOBODY, NOBODY, NOBODY), math.inf
+    chosen, least = NO_MOVE, math.inf
     for client in layout.ranked:
         home = layout.home[client]
+        # At its cheapest site a client has nothing to gain, but it may have to make room.
         if layout.keys[client] <= 0 and layout.slack[home] >= 0:
             continue
         for site in layout.sites[: layout.opened[0]]:
@@ -114,6 +126,6 @@ def _choose(
                     )
                     if not tabu or (added <= 0 and change < min(0.0, record) - layout.tolerance):
                         chosen, least = move, change
-        if least < -layout.tolerance:
-            break
+                        if least < -layout.tolerance:
+                            return chosen
     return chosen
