@@ -6,17 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benders.engine.compiled import lean_helper, lean_kernel
+from benders.engine.records import Records, Row, record
 from benders.model.arrays import Arrays, Ints
 from benders.model.solution import Solution, from_groups
-
-Records = NDArray[Any]
 
 NOWHERE = -1  # The site of a client that no open site may serve.
 
 
-def records(shape: int | tuple[int, int], **fields: type) -> Records:
-    """A zeroed table whose entries have these attributes, in Python and in kernels alike."""
-    return np.zeros(shape, np.dtype(list(fields.items()), align=True)).view(np.recarray)
+def records(shape: int | tuple[int, int], whole: str, real: str = "") -> Records:
+    """Zeroed records whose fields are attributes, in Python as they are in kernels."""
+    return np.zeros(shape, record(whole, real)).view(np.recarray)
 
 
 def _table(**columns: NDArray[Any]) -> Records:
@@ -42,7 +41,7 @@ class Layout(NamedTuple):
     sites: Records  # opened, load, served (clients), fleet (trucks)
     members: Ints  # [site, :served]: the site's clients
     trucks: Records  # [site, :fleet]: day (the distance driven), stops
-    totals: Any  # cost, overload (over all capacities), overrun (over all ranges), unserved (clients)
+    totals: Row  # cost, overload (over all capacities), overrun (over all ranges), unserved (clients)
 
 
 def to_case(data: Arrays) -> Case:
@@ -60,11 +59,11 @@ def to_case(data: Arrays) -> Case:
 def blank_layout(data: Arrays) -> Layout:
     """The layout with no site open and no client served."""
     layout = Layout(
-        clients=records(data.clients, site=int, truck=int),
-        sites=records(data.sites, opened=bool, load=int, served=int, fleet=int),
+        clients=records(data.clients, "site truck"),
+        sites=records(data.sites, "opened load served fleet"),
         members=np.zeros((data.sites, data.clients), np.int64),
-        trucks=records((data.sites, data.clients + 1), day=int, stops=int),
-        totals=records(1, cost=int, overload=int, overrun=int, unserved=int)[0],
+        trucks=records((data.sites, data.clients + 1), "day stops"),
+        totals=records(1, "cost overload overrun unserved")[0],
     )
     layout.clients["site"] = NOWHERE
     layout.totals.unserved = data.clients
@@ -92,9 +91,6 @@ def to_solution(data: Arrays, layout: Layout) -> Solution:
     }
     for client, (site, truck) in enumerate(layout.clients.tolist()):
         groups[site][truck].append(client)
-    for site in sorted(groups, key=lambda site: -data.opening[site]):
-        if not groups[site] and not data.required[site] and len(groups) > data.min_sites:
-            del groups[site]
     return from_groups(data, groups)
 
 
@@ -122,7 +118,7 @@ def added_excess(amount: int, change: int, limit: int) -> int:
 def switch_site(case: Case, layout: Layout, site: int) -> None:
     """Open a shut site, or shut an open one that serves nobody."""
     depot = layout.sites[site]
-    depot.opened = not depot.opened
+    depot.opened = 1 - depot.opened
     layout.totals.cost += case.sites[site].opening if depot.opened else -case.sites[site].opening
 
 

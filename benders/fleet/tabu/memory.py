@@ -1,11 +1,12 @@
 """What the three levels share: the tabu lists, the oscillating penalties and the best layout so far."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from benders.engine.compiled import lean_helper
-from benders.fleet.tabu.layout import Layout, Records, copy_layout, feasible, records
+from benders.engine.records import Records, Row
+from benders.fleet.tabu.layout import Layout, copy_layout, feasible, records
 from benders.model.arrays import Arrays, Flags, Floats, Ints
 
 FIRST_PENALTY = 1000.0
@@ -14,7 +15,7 @@ FIRST_ALPHA, LAST_ALPHA, ALPHA_STEP, ALPHA_PERIOD = 2.0, 3.0, 0.01, 100
 SHORTEST_TENURE, LONGEST_TENURE = 7, 10  # Of the assignment and the packing level.
 
 # Spare capacity, the most distance that a truck has to spare, and the cost of a new truck.
-_ROOM = {"capacity": float, "distance": float, "truck_cost": float}
+_ROOM = "capacity distance truck_cost"
 
 
 class Memory(NamedTuple):
@@ -27,21 +28,21 @@ class Memory(NamedTuple):
     vacancies: Records  # [client]: what its site would have without it
     savings: Floats  # [client]: what its leaving would save
     route: Ints  # The clients of the truck under study.
-    capacity_penalty: Any  # weight, least, most, seen (iterations), broken (the infeasible ones among them)
-    range_penalty: Any
-    clock: Any  # site_moves, assignments, iterations (of all levels), improved_at, alpha
+    capacity_penalty: Row  # weight, least, most, seen (iterations), broken (the infeasible ones among them)
+    range_penalty: Row
+    clock: Row  # site_moves, assignments, iterations (of all levels), improved_at, alpha
     halt: Flags
 
 
 def blank_memory(data: Arrays, halt: Flags) -> Memory:
-    clock = records(1, site_moves=int, assignments=int, iterations=int, improved_at=int, alpha=float)[0]
+    clock = records(1, "site_moves assignments iterations improved_at", "alpha")[0]
     clock.alpha = FIRST_ALPHA
     return Memory(
         site_tabu=np.zeros(data.sites, np.int64),
         pair_tabu=np.zeros((data.sites, data.clients), np.int64),
         client_tabu=np.zeros(data.clients, np.int64),
-        rooms=records(data.sites, **_ROOM),
-        vacancies=records(data.clients, **_ROOM),
+        rooms=records(data.sites, "", _ROOM),
+        vacancies=records(data.clients, "", _ROOM),
         savings=np.zeros(data.clients),
         route=np.zeros(data.clients, np.int64),
         capacity_penalty=_penalty(int(data.demand.max()), data.ceiling),
@@ -51,9 +52,9 @@ def blank_memory(data: Arrays, halt: Flags) -> Memory:
     )
 
 
-def _penalty(large_excess: int, ceiling: int) -> Any:
+def _penalty(large_excess: int, ceiling: int) -> Row:
     """A weight that stays where it matters: from a unit of cost for a large excess, to any plan's cost."""
-    penalty = records(1, weight=float, least=float, most=float, seen=int, broken=int)[0]
+    penalty = records(1, "seen broken", "weight least most")[0]
     penalty.weight, penalty.least, penalty.most = FIRST_PENALTY, 1 / max(1, large_excess), ceiling + 1
     return penalty
 
@@ -100,7 +101,7 @@ def end_iteration(layout: Layout, best: Layout, memory: Memory) -> None:
 
 
 @lean_helper
-def adapt(penalty: Any, broken: bool, alpha: float) -> None:
+def adapt(penalty: Row, broken: bool, alpha: float) -> None:
     """A weight rises after a window of infeasible layouts, and falls the more of them were feasible."""
     penalty.seen += 1
     penalty.broken += broken

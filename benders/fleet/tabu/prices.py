@@ -1,15 +1,15 @@
 """What it costs, fines included, for a client to leave a site or to enter one."""
 
 import math
-from typing import Any
 
 from benders.engine.compiled import lean_helper
+from benders.engine.records import Row
 from benders.fleet.tabu.layout import NOWHERE, Case, Layout, added_excess, assign, choose_truck
 from benders.fleet.tabu.memory import Memory, fine
 
 
 @lean_helper
-def note_room(case: Case, layout: Layout, site: int, leaver: int, room: Any) -> None:
+def note_room(case: Case, layout: Layout, site: int, leaver: int, room: Row) -> None:
     """Write into `room` what a site has for a newcomer once `leaver`, if there is one, has gone."""
     depot = layout.sites[site]
     load, fleet, vacated = depot.load, depot.fleet, NOWHERE
@@ -30,7 +30,7 @@ def note_room(case: Case, layout: Layout, site: int, leaver: int, room: Any) -> 
 
 
 @lean_helper
-def entry_price(case: Case, memory: Memory, client: int, site: int, room: Any) -> float:
+def entry_price(case: Case, memory: Memory, client: int, site: int, room: Row) -> float:
     """The client rides in the emptiest truck or in a new one, whichever costs less."""
     pair = case.pairs[site, client]
     overload, overrun = max(0.0, case.demand[client] - room.capacity), max(0.0, pair.trip - room.distance)

@@ -98,7 +98,7 @@ def test_the_totals_stay_true_through_all_the_moves():
         for client, seat in enumerate(layout.clients.tolist()):
             days[seat] = days.get(seat, 0) + data.trip[seat[0], client]
         loads = np.bincount(homes, data.demand, data.sites)
-        cost = data.opening[layout.sites["opened"]].sum() + data.cost[homes, clients].sum()
+        cost = data.opening @ layout.sites["opened"] + data.cost[homes, clients].sum()
         assert layout.totals.item() == (
             cost + len(days) * data.truck_cost,
             np.maximum(0, loads - data.capacity).sum(),
