@@ -10,12 +10,11 @@ from benders.fleet.columns import method as columns
 from benders.fleet.compact import solve_compact
 from benders.fleet.large_maps import narrow_gap
 from benders.fleet.location_model import costs_fit
-from benders.fleet.search.method import FIRST_STEPS, improve, rounds
+from benders.fleet.search.method import FEW_CLIENTS, FIRST_STEPS, improve, rounds
 from benders.fleet.trip_costs import simple_bound
 from benders.model.arrays import Arrays
 from benders.model.solution import Solution
 
-FEW_CLIENTS = 60  # Up to here the exact method finds good plans as soon as the search would.
 MANY_CLIENTS = 120  # Past here an exact method is slow to give even a bound.
 HOPELESS_PAIRS = 10_000  # Past here it is not begun if there is a time limit.
 PAIRS_PER_NODE = 12  # Before it begins, the Lagrangian tree gets a node for so many pairs.

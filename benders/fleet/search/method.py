@@ -3,6 +3,8 @@
 import math
 import threading
 from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from itertools import count
 from weakref import WeakKeyDictionary
@@ -17,14 +19,18 @@ from benders.fleet.search.annealing import FROM_NOTHING, FROM_SAVED, GO_ON, Sche
 from benders.fleet.search.regions import draw_region
 from benders.fleet.search.state import NOWHERE, empty_state
 from benders.model.arrays import Arrays
-from benders.model.solution import Solution
+from benders.model.solution import Solution, from_groups
 
 FIRST_STEPS = 6_000  # Enough for a good plan of a few dozen clients.
+FEW_CLIENTS = 60  # Up to here an exact method finds good plans as soon as a long search would.
 REGION_CLIENTS = 150  # An instance with twice as many is searched region by region.
 STEPS_PER_CLIENT = 250  # In one round.
 MOST_STEPS = 500_000  # Of a round over a whole map.
 STEPS_WITHOUT_LIMIT = 4_000  # For each client, where no time limit ends the search.
 STEPS_BETWEEN_OFFERS = 200_000
+# On a map, rounds count a truck at these multiples of its cost in turn. A plan with fewer, fuller trucks
+# may be the cheapest, and yet lie behind many that are dearer.
+MARKUPS = 1.0, 1.5, 1.0, 1.0, 2.2
 
 _ON_MAPS = Schedule(site_share=0.35, leniency=0.7, cold=0.02)
 _searches: WeakKeyDictionary[Run[Solution], "Search"] = WeakKeyDictionary()
@@ -55,7 +61,7 @@ def rounds(data: Arrays, run: Run[Solution], stream: int = 0) -> Iterator[int]:
     Threads may do so side by side, each with a `stream` of random numbers of its own.
     """
     rng = np.random.default_rng([run.seed, stream])
-    whole = Search(data, int(rng.integers(2**31)))
+    searches = {1.0: Search(data, int(rng.integers(2**31)))}
     for number in count():
         run.check()
         if run.closed:
@@ -65,7 +71,12 @@ def rounds(data: Arrays, run: Run[Solution], stream: int = 0) -> Iterator[int]:
             yield _search_region(data, run, plan, rng)
             continue
         steps = min(STEPS_PER_CLIENT * data.clients * (1 + number % 4), MOST_STEPS)
-        schedule = _ON_MAPS if data.clients > 60 and plan is not None else Schedule()
+        on_map = data.clients > FEW_CLIENTS and plan is not None
+        schedule = _ON_MAPS if on_map else Schedule()
+        markup = MARKUPS[number % len(MARKUPS)] if on_map and data.truck_cost else 1.0
+        if markup not in searches:
+            searches[markup] = Search(data, int(rng.integers(2**31)), markup)
+        whole = searches[markup]
         whole.start_at(plan)
         # Every other round is hot enough to forget where it began.
         whole.anneal(run, steps, schedule._replace(hot=1.0) if number % 2 else schedule)
@@ -113,10 +124,11 @@ def improve(data: Arrays, run: Run[Solution], steps: int, start: Solution | None
 
 
 class Search:
-    """A plan under search. Every client must have a site that may serve it."""
+    """A plan under search, with trucks at `markup` times their cost. Every client must have a site."""
 
-    def __init__(self, data: Arrays, seed: int) -> None:
-        self.data, self.state = data, empty_state(data, seed)
+    def __init__(self, data: Arrays, seed: int, markup: float = 1.0) -> None:
+        marked_up = replace(data, truck_cost=int(data.truck_cost * Fraction(markup)))
+        self.data, self.state = data, empty_state(marked_up, seed)
         self.state.clients["saved_site"] = NOWHERE
         self.start = FROM_NOTHING
 
@@ -144,23 +156,18 @@ class Search:
                 self.state, schedule, self.start, steps // parts, part / parts, (part + 1) / parts, run.halt
             )
             self.start = GO_ON
-            if self.best_cost < run.cost:
-                run.offer(self.best())
+            self._offer_best(run)
             if run.closed or run.stopped():
                 return
 
-    @property
-    def best_cost(self) -> float:
-        tally = self.state.tally[0]
-        return int(tally["best_cost"]) if tally["has_best"] else math.inf
-
-    def best(self) -> Solution:
-        clients = self.state.clients
-        fleets: dict[int, dict[int, list[int]]] = {
-            j: {} for j in np.flatnonzero(self.state.sites["best_open"]).tolist()
-        }
-        for i, (j, slot) in enumerate(
-            zip(clients["best_site"].tolist(), clients["best_truck"].tolist(), strict=True)
-        ):
+    def _offer_best(self, run: Run[Solution]) -> None:
+        """Offer the best plan since the last start, at its true cost."""
+        tally, clients = self.state.tally[0], self.state.clients
+        marked_up = tally["truck_cost"] != self.data.truck_cost
+        if not tally["has_best"] or (tally["best_cost"] >= run.cost and not marked_up):
+            return
+        opened = np.flatnonzero(self.state.sites["best_open"]).tolist()
+        fleets: dict[int, dict[int, list[int]]] = {j: {} for j in opened}
+        for i, (j, slot) in enumerate(clients[["best_site", "best_truck"]].tolist()):
             fleets[j].setdefault(slot, []).append(i)
-        return Solution(int(self.best_cost), groups={j: list(fleet.values()) for j, fleet in fleets.items()})
+        run.offer(from_groups(self.data, {j: list(fleet.values()) for j, fleet in fleets.items()}))
