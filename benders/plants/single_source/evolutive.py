@@ -44,10 +44,11 @@ class _SiteEvolution:
         )
         self.parent, self.fitness = np.zeros(data.sites, np.int64), UNFIT
         self.idle = LIFE_SPAN  # Generations since the parent last changed.
-        self.judged: dict[bytes, Fitness] = {}  # What the second level made of each string that it saw.
+        self.judged: dict[bytes, Fitness] = {}  # What the second level made of this population's strings.
 
     def populate(self) -> None:
         self.fitness, self.idle = UNFIT, 0
+        self.judged.clear()  # Good sites that the second level did badly with get another chance.
         for string in self.rng.integers(2, size=(POPULATION, self.data.sites)):
             self._select(string)
 
