@@ -3,10 +3,10 @@ import math
 
 import numpy as np
 
+from benders.engine.dice import new_dice
 from benders.engine.run import Run
 from benders.model.scaling import to_arrays
 from benders.plants.single_source import evolutive
-from benders.plants.single_source.dice import new_dice
 from benders.plants.single_source.evolutive_clients import cross, evolve_clients
 from benders.plants.single_source.layout import new_layout, set_sites
 from tests.support.tiny import tiny_instance

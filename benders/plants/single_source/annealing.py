@@ -8,11 +8,11 @@ import math
 import numpy as np
 
 from benders.engine.compiled import inlined_helper, lean_helper, lean_kernel
+from benders.engine.dice import Dice, chance, pick
 from benders.engine.run import Run
 from benders.model.arrays import Arrays, Ints
 from benders.model.solution import Solution
 from benders.plants.single_source.construction import starts
-from benders.plants.single_source.dice import Dice, chance, pick
 from benders.plants.single_source.layout import (
     NOBODY,
     Layout,

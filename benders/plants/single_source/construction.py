@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from benders.engine.compiled import lean_helper, lean_kernel
+from benders.engine.dice import pick
 from benders.engine.run import Run
 from benders.model.arrays import Arrays, Floats, Ints
 from benders.model.solution import Solution
-from benders.plants.single_source.dice import pick
 from benders.plants.single_source.layout import NOBODY, Layout, assign, offer_best, set_plan
 
 ALPHA = 0.4  # A site is a candidate if its cost a client is within this part of the best.

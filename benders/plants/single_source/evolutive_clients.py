@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from benders.engine.compiled import inlined_helper, lean_helper, lean_kernel
+from benders.engine.dice import Dice, chance, pick
 from benders.model.arrays import Ints
-from benders.plants.single_source.dice import Dice, chance, pick
 from benders.plants.single_source.layout import (
     NOBODY,
     Layout,

@@ -7,10 +7,10 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from benders.engine.compiled import inlined_helper, lean_helper, lean_kernel
+from benders.engine.dice import Dice, new_dice
 from benders.engine.run import Run
 from benders.model.arrays import Arrays, Flags, Floats, Ints
 from benders.model.solution import Solution, from_groups
-from benders.plants.single_source.dice import Dice, new_dice
 
 NOBODY = cast(int, np.int64(-1))  # For a plain -1, numba would compile a second copy of each helper.
 

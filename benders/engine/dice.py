@@ -15,10 +15,17 @@ def new_dice(seed: int) -> Dice:
 
 
 @inlined_helper
+def roll(state: np.uint64) -> tuple[np.uint64, float]:
+    """The generator's next state, and the random number from 0 up to 1 that it stands for."""
+    state = state * _MULTIPLIER + _INCREMENT
+    return state, float(np.int64(state >> np.uint64(11)) * 2.0**-53)
+
+
+@inlined_helper
 def chance(dice: Dice) -> float:
     """A random number from 0 up to 1."""
-    dice[0] = dice[0] * _MULTIPLIER + _INCREMENT
-    return float(np.int64(dice[0] >> np.uint64(11)) * 2.0**-53)
+    dice[0], number = roll(dice[0])
+    return number
 
 
 @inlined_helper
