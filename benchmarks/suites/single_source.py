@@ -11,21 +11,21 @@ from benchmarks.records import Record, Runs, excess, mean, paired, speed_up
 from benders.generators import generate
 
 QUICK_LIMIT, YANG_LIMIT, IP_LIMIT = 2, 60, 15
+SEEDS = 25  # Runs of each heuristic on each instance, as in the paper.
 # The paper's size classes, by their first and last instance.
 CLASSES = {"20×10": (1, 6), "30×15": (7, 17), "40×20": (18, 25), "50×20": (26, 33)}
 
 
 class Heuristic(NamedTuple):
-    seeds: int
     target: float
     published: str
 
 
 HEURISTICS = {
-    "tabu": Heuristic(25, 0.0081, "0.37% to 0.81%"),
-    "grasp": Heuristic(25, 0.016, "At most 1.6%"),
-    "annealing": Heuristic(5, 0.016, "At most 1.6%"),
-    "evolutive": Heuristic(1, 0.034, "As tabu at 20×10, rising to 3.4%"),
+    "tabu": Heuristic(0.0081, "0.37% to 0.81%"),
+    "grasp": Heuristic(0.016, "At most 1.6%"),
+    "annealing": Heuristic(0.016, "At most 1.6%"),
+    "evolutive": Heuristic(0.034, "As tabu at 20×10, rising to 3.4%"),
 }
 
 
@@ -67,8 +67,8 @@ def jobs(setup: Setup) -> list[Job]:
         for case in cases
     ]
     return exact + [
-        Job(case, method, 60, {"seeds": heuristic.seeds if setup.full else 1}, repeat)
-        for method, heuristic in HEURISTICS.items()
+        Job(case, method, 60, {"seeds": SEEDS if setup.full else 1}, repeat)
+        for method in HEURISTICS
         for case in _between(sets["diaz"], 1, 33)
     ]
 
@@ -78,15 +78,20 @@ def repeat(job: Job) -> Outcome:
     instance, seeds = job.case.load(), range(job.options["seeds"])
     results = [benders.solve(instance, method=job.solver, time_limit=job.limit, seed=seed) for seed in seeds]
     best = min(results, key=lambda result: (result.objective is None, result.objective))
-    outcome = outcome_of(best, objectives=[result.objective for result in results])
+    to_best = mean(_seconds_to_best(result) for result in results)
+    outcome = outcome_of(best, objectives=[result.objective for result in results], seconds_to_best=to_best)
     return replace(outcome, seconds=mean(result.seconds for result in results) or 0.0)
+
+
+def _seconds_to_best(result: benders.Result) -> float | None:
+    return next((entry.seconds for entry in result.iterations if entry.incumbent == result.objective), None)
 
 
 def write(page: Page, runs: Runs, setup: Setup) -> None:
     sets = _cases(setup)
     counts = ", ".join(f"{len(cases)} `{name}`" for name, cases in sets.items() if cases)
-    seeds = ", ".join(f"{h.seeds if setup.full else 1} of `{name}`" for name, h in HEURISTICS.items())
-    sampling = f"{counts} instances. Runs: 1 of each exact method, and {seeds} (the paper has 25)."
+    seeds = SEEDS if setup.full else 1
+    sampling = f"{counts} instances. Runs: 1 of each exact method, and {seeds} of each heuristic."
     sampling += " The direct IP does not run on `yang`."
     page.title("Single-source location", sampling=sampling)
     page.targets(
@@ -171,20 +176,36 @@ def _best_deviation(runs: Runs, case: Case) -> float | None:
     return excess(min(costs, default=None), case.optimum)
 
 
+def _times(done: list[Record]) -> str | None:
+    share = mean(run.extra["seconds_to_best"] / run.time for run in done if run.objective is not None)
+    return None if share is None else f"{seconds(*done)} ({share:.0%})"
+
+
 def _heuristic_tables(page: Page, runs: Runs, cases: list[Case]) -> None:
     if not cases:
         return
     page.section(
         "Heuristics: mean deviation by size class",
-        "The paper's figures 4 and 5 are charts, so the published column has the values that its text gives. "
+        "The paper's figure 4 is a chart, so the published column has the values that its text gives. "
         "It measures from the best values then known, and this table from the optima.",
     )
     rows = []
     for name, heuristic in HEURISTICS.items():
         failed = sum(run.extra["objectives"].count(None) for run in runs.of(name))
         means = map(percent, _class_means(runs, name, cases))
-        rows.append([f"`{name}`", *means, heuristic.published, seconds(*runs.of(name)), failed])
-    page.table(["Method", *CLASSES, "Published", "Seconds a run", "Runs with no plan"], rows)
+        rows.append([f"`{name}`", *means, heuristic.published, failed])
+    page.table(["Method", *CLASSES, "Published", "Runs with no plan"], rows)
+
+    page.section(
+        "Heuristics: mean seconds a run",
+        "In brackets, the share of that time until the run reported its best plan. In the paper's figures 5 "
+        "and 6, GRASP is the fastest, tabu search comes next, and the evolutive algorithm is the slowest.",
+    )
+    rows = [
+        [f"`{name}`", *(_times(runs.of(name, _between(cases, *ends))) for ends in CLASSES.values())]
+        for name in HEURISTICS
+    ]
+    page.table(["Method", *CLASSES], rows)
 
     page.section(
         "Heuristics: the best of all runs",
