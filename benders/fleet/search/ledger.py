@@ -3,20 +3,19 @@
 import numpy as np
 
 from benders.engine.compiled import lean_helper
+from benders.engine.dice import roll
 from benders.engine.records import Row
 from benders.fleet.search.state import NOWHERE, State
 
 SPARE_WORTH, SPARE_BONUS = 0.1, 0.6  # Shares of a truck's cost, for its spare range and for the square of it.
 
-_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
-
 
 @lean_helper
 def chance(tally: Row) -> float:
-    """A random number from 0 up to 1, by Knuth's 64-bit congruential generator."""
-    bits = np.uint64(tally.random) * _MULTIPLIER + _INCREMENT
+    """A random number from 0 up to 1."""
+    bits, number = roll(np.uint64(tally.random))
     tally.random = np.int64(bits)
-    return float(np.int64(bits >> np.uint64(11)) * 2.0**-53)
+    return number
 
 
 @lean_helper
