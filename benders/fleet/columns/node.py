@@ -11,7 +11,7 @@ from benders.fleet.columns.lp import WarmStart
 from benders.fleet.columns.packed import column, no_columns
 from benders.fleet.columns.region import Region, whole_region
 from benders.fleet.trip_costs import full_costs
-from benders.model.arrays import Arrays, Floats
+from benders.model.arrays import Arrays, Floats, Ints
 from benders.model.solution import Solution
 
 
@@ -31,6 +31,7 @@ class Node:
     centre: Floats  # The multipliers that column generation starts from.
     warm: WarmStart
     quantities: Floats | None = None  # The LP's solution, once the node is relaxed and still open.
+    main_columns: Ints | None = None  # Those with a large part in that solution.
     split: Split | None = None  # Kept only for a certificate.
 
     def branch(self, quantity: int, at_most: int, *, remember: bool) -> tuple["Node", "Node"]:
@@ -44,7 +45,7 @@ class Node:
 
     def release(self) -> None:
         """Let go of what only an open node needs."""
-        self.quantities, self.warm = None, WarmStart(no_columns(0))
+        self.quantities, self.main_columns, self.warm = None, None, WarmStart(no_columns(0))
 
 
 def root_node(data: Arrays, incumbent: Solution | None) -> Node:

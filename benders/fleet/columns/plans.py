@@ -6,7 +6,7 @@ import numpy as np
 
 from benders.engine.run import Run
 from benders.fleet.columns.region import Region
-from benders.fleet.search.method import improve
+from benders.fleet.search.method import FEW_CLIENTS, improve, rounds
 from benders.model.arrays import Arrays, Floats
 from benders.model.solution import Solution, from_groups
 from benders.subproblems.bin_packing import first_fit_decreasing
@@ -14,6 +14,7 @@ from benders.subproblems.bin_packing import first_fit_decreasing
 # A search takes so many steps a client, and a tenth more for each node since the last one.
 STEPS_A_CLIENT = 60
 SPACING = 0.8  # The tree grows by this share between two searches.
+NODES_A_ROUND = 12  # On a map, the search also goes on from the incumbent: for a round after so many nodes.
 
 
 class PlanFinder:
@@ -22,10 +23,13 @@ class PlanFinder:
     def __init__(self, data: Arrays, run: Run[Solution]) -> None:
         self.data, self.run = data, run
         self.nodes = self.nodes_at_last_search = 0
+        self.rounds = rounds(data, run, stream=1) if data.clients > FEW_CLIENTS and data.truck_cost else None
 
     def look_near(self, region: Region, quantities: Floats) -> None:
         opened, _, serves = region.parts(quantities)
         self.nodes += 1
+        if self.rounds and self.nodes % NODES_A_ROUND == 0:
+            next(self.rounds, None)
         waited, due = self.nodes - self.nodes_at_last_search, SPACING * self.nodes_at_last_search
         settled = np.abs(opened - np.rint(opened)).max() < 0.2
         if waited > (due if settled else 2 * due + 3):

@@ -16,6 +16,7 @@ QUICK_STEPS = 8000  # Of one search, before pricing settles for the columns that
 # How far a client's multiplier, and any other, may move at first, in the mean cost of a client.
 CLIENT_WIDTH, OTHER_WIDTH = 0.25, 10.0
 WIDENING = 3.0
+MAIN_SHARE = 0.15  # A column with more of the LP's solution is worth weighing.
 # Columns in the LP, for each of its rows: at most, after trimming, and handed to the children.
 MOST_COLUMNS, TRIMMED_COLUMNS, INHERITED_COLUMNS = 5, 3, 3
 
@@ -96,6 +97,7 @@ class Relaxation:
         quantities = self.lp.quantities(amounts)
         if fractional(quantities).any() or (converged and in_the_way == math.inf):
             node.quantities = quantities
+            node.main_columns = self.lp.columns[amounts[self.lp.artificials :] > MAIN_SHARE]
         return node.quantities is not None
 
     def _tighten(self, node: Node, rules: Rules, evidence: Evidence) -> None:

@@ -14,8 +14,8 @@ MOST_WEIGHTS = 20_000_000  # Past this many, a large instance keeps only its hea
 class Rules(NamedTuple):
     """Site j may serve a set with k trucks if `weight[j, set, r].sum() <= unit[j, r] * k + offset[j, r]`.
 
-    That holds for each of its `rows[j]` rows r: the capacity, the dual-feasible rows, and then the cuts.
-    The least such k is the set's claim.
+    That holds for each of its `rows[j]` rows r: the capacity, the dual-feasible rows, and then the cuts and
+    the truck weights. The least such k is the set's claim.
     """
 
     weight: Ints
@@ -41,13 +41,20 @@ def first_rules(data: Arrays) -> Rules:
 
 
 def with_cut(rules: Rules, cut: VehicleCountCut) -> Rules:
+    """The rules with the row of a vehicle-count cut."""
+    weights = np.zeros(rules.weight.shape[1], np.int64)
+    weights[list(cut.clients)] = 1
+    return with_row(rules, cut.site, weights, 1, cut.slack)
+
+
+def with_row(rules: Rules, site: int, weights: Ints, per_truck: int, slack: int) -> Rules:
     """The rules with one more row. The old ones stay as they were, for a thread that still prices on them."""
     weight, unit, offset, rows = rules.weight, rules.unit, rules.offset, rules.rows.copy()
-    row = rows[cut.site]
+    row = rows[site]
     if row == unit.shape[1]:
         weight, unit, offset = (
             np.concatenate([table, np.zeros_like(table)], axis=-1) for table in (weight, unit, offset)
         )
-    weight[cut.site, list(cut.clients), row], unit[cut.site, row], offset[cut.site, row] = 1, 1, cut.slack
-    rows[cut.site] += 1
+    weight[site, :, row], unit[site, row], offset[site, row] = weights, per_truck, slack
+    rows[site] += 1
     return Rules(weight, unit, offset, rows)

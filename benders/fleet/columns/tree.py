@@ -17,6 +17,7 @@ from benders.fleet.columns.node import Node, root_node
 from benders.fleet.columns.plans import PlanFinder
 from benders.fleet.columns.relaxation import Relaxation
 from benders.fleet.columns.rules import first_rules, with_cut
+from benders.fleet.columns.weights import Weigher
 from benders.fleet.trucks import SiteClaim
 from benders.model.arrays import Arrays
 from benders.model.solution import Solution
@@ -32,6 +33,8 @@ class ColumnMaster:
         self.data, self.run, self.executor = data, run, executor
         self.rules, self.cuts = first_rules(data), list[VehicleCountCut]()
         self.brancher, self.plans = Brancher(data), PlanFinder(data, run)
+        # A bound from truck weights would be slow to check, so a certifying run has none.
+        self.weigher = Weigher(data) if data.truck_range and not run.certify else None
         self.free = [Relaxation(data, run) for _ in range(run.threads if executor else 1)]
         self.relaxation = self.free[0]
         self.busy: dict[Future[None], tuple[Node, Relaxation]] = {}
@@ -53,6 +56,8 @@ class ColumnMaster:
                 return Proposal(_claims(node), min(node.evidence.bound, self._least_bound()))
             else:
                 self.plans.look_near(node.region, node.quantities)
+                if self.weigher and node.main_columns is not None:
+                    self.rules = self.weigher.tightened(self.rules, node.main_columns, node.centre)
                 self._branch(node, quantity, math.floor(node.quantities[quantity]))
         return None
 
