@@ -37,10 +37,10 @@ def made_up(job):
 @pytest.mark.parametrize(
     ("suite", "lines"),
     [
-        (fleet, ["| 100 times faster | at least 200 | met |", "| 600 MB | **missed** |", "| 1.00% | met |"]),
+        (fleet, ["| 100 times faster | at least 400 | met |", "| 600 MB | **missed** |", "| 1.00% | met |"]),
         (certificates, ["| 300 of 300 | met |", "| under 2 s | 95 s | **missed** |"]),
-        (fazel_zarandi_beck, ["| uncorrelated | 20×10 | 20† [252] | 100 [0] |", "| 0.05 | 1.00% | 19 |"]),
-        (albareda_sambola, ["| 100 [2375] | 8† [292] | 90 [2329] |", "| RP and all four | 5.00% |"]),
+        (fazel_zarandi_beck, ["| uncorrelated | 20×10 | 40† [252] | 100 [0] |", "| 0.05 | 1.00% | 19 |"]),
+        (albareda_sambola, ["| 100 [2375] | 20† [292] | 90 [2329] |", "| RP and all four | 5.00% |"]),
     ],
 )
 def test_a_page_at_each_stage(suite, lines, tmp_path, monkeypatch):
