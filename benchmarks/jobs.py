@@ -141,3 +141,9 @@ def public_cases(name: str, **options: Any) -> list[Case]:
         for path in sorted(folder.iterdir())
         if path.name != "optima.csv"
     ]
+
+
+def generated_case(recipe: str, size: tuple[int, int], seed: int) -> Case:
+    """A seeded instance of so many clients and sites."""
+    load = partial(benders.generate, recipe, clients=size[0], sites=size[1], seed=seed)
+    return Case(f"{recipe}/{size[0]}x{size[1]}-{seed}", load)

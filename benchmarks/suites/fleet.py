@@ -19,7 +19,7 @@ from benchmarks.fleet_cases import (
     stratified,
     surveyed,
 )
-from benchmarks.jobs import Case, Job, Setup
+from benchmarks.jobs import Case, Job, Setup, generated_case
 from benchmarks.outside import SOLVER as BASELINE
 from benchmarks.outside import outside_job, without_folders
 from benchmarks.pages import Page, Target, number, percent, seconds
@@ -37,11 +37,12 @@ SCALINGS = {
     "noisy-trips": "Distances with two more decimals, drawn at random",
 }
 SLOW_SECONDS = 5  # A second thread is judged on the instances that take longer than this with one.
+HARD = [("paper", 70, 25), ("map", 80, 20)]  # The recipes and sizes among which it looks for those.
 
 
 def jobs(setup: Setup) -> list[Job]:
     survey, sample, limit = cases_of(surveyed(setup)), cases_of(COMPARED), comparison_limit(setup)
-    ours = [*survey, *sample, *_hard(setup)]
+    ours = [*survey, *sample, *_larger(setup), *_hard(setup)]
     ours += [_scaled(case, scaling) for scaling in SCALINGS for case in sample]
     listed = [default_job(case, setup) for case in ours]
     patience = listed[0].limit
@@ -65,11 +66,9 @@ def _larger(setup: Setup) -> list[Case]:
 
 
 def _hard(setup: Setup) -> list[Case]:
-    maps = [
-        Case(f"map/60x15-{seed}", partial(benders.generate, "map", clients=60, sites=15, seed=seed))
-        for seed in ((1, 2) if setup.full else ())
-    ]
-    return _larger(setup) + maps
+    if not setup.full:
+        return _larger(setup)
+    return [generated_case(recipe, (clients, sites), s) for recipe, clients, sites in HARD for s in (1, 2, 3)]
 
 
 def _scaled(case: Case, scaling: str) -> Case:
@@ -102,7 +101,8 @@ def write(page: Page, runs: Runs, setup: Setup) -> None:
         "The fleet problem: speed",
         f"The default method runs on {len(survey)} of the 300 instances. {source()} The other methods run on "
         f"{len(sample)} of them, one of each size and correlation, with the six trucks in turn. "
-        f"The {len(_larger(setup))} instances of size 50×20 are the recipe on the next eight base instances.",
+        f"The {len(_larger(setup))} instances of size 50×20 are the recipe on the next eight base instances. "
+        "In full, two threads run on three generated instances of 70×25 and three maps of 80×20.",
     )
     page.section("Targets")
     page.targets([*_survey_targets(runs, setup), *_other_targets(runs, setup), *_command_targets(runs)])
@@ -194,9 +194,9 @@ def _other_targets(runs: Runs, setup: Setup) -> Iterator[Target]:
         share = sum(run.time for run in scaled) / sum(run.time for run in ours) if scaled and ours else None
         yield f"{description}: total time over the plain instances'", "at most 2", share, share and share <= 2
 
-    slow = [run for run in runs.of("auto", _hard(setup)) if run.time > SLOW_SECONDS]
+    slow = [run for run in runs.of("auto", _hard(setup)) if run.proved and run.time > SLOW_SECONDS]
     ratio, count = speed_up(slow, runs.of("auto-2-threads")), len(paired(slow, runs.of("auto-2-threads")))
-    measure = f"Two threads, on the 50×20 instances and 60×15 maps that take over {SLOW_SECONDS} s"
+    measure = f"Two threads, on the instances that one thread proves in over {SLOW_SECONDS} s"
     yield measure, "1.4 times faster", ratio and f"{ratio}, on {count}", ratio and ratio.value >= 1.4
 
 

@@ -1,11 +1,9 @@
 """Plans and bounds at the sizes that planners have, and the search on the 300."""
 
 import dataclasses
-from functools import partial
 
-import benders
 from benchmarks.fleet_cases import recipe_cases
-from benchmarks.jobs import Case, Job, Outcome, Setup, solve
+from benchmarks.jobs import Case, Job, Outcome, Setup, generated_case, solve
 from benchmarks.pages import Page, Target, number, percent, seconds
 from benchmarks.records import Record, Runs, excess, mean, speed_up
 
@@ -24,7 +22,7 @@ def jobs(setup: Setup) -> list[Job]:
         for case in _maps(size, setup)
     ]
     listed += [
-        Job(_case("map", size, 1), "first-plan", 60, action=_until_first_plan, fresh=True)
+        Job(generated_case("map", size, 1), "first-plan", 60, action=_until_first_plan, fresh=True)
         for size in (GROWTH if setup.full else GROWTH[:2])
     ]
     listed += [Job(case, "search", 1) for case in _searched(setup)]
@@ -36,13 +34,8 @@ def _label(size: Size) -> str:
     return f"auto-{size[0]}x{size[1]}"
 
 
-def _case(recipe: str, size: Size, seed: int) -> Case:
-    load = partial(benders.generate, recipe, clients=size[0], sites=size[1], seed=seed)
-    return Case(f"{recipe}/{size[0]}x{size[1]}-{seed}", load)
-
-
 def _maps(size: Size, setup: Setup) -> list[Case]:
-    return [_case("map", size, seed) for seed in (range(1, 6) if setup.full else [1])]
+    return [generated_case("map", size, seed) for seed in (range(1, 6) if setup.full else [1])]
 
 
 def _searched(setup: Setup) -> list[Case]:
@@ -51,7 +44,9 @@ def _searched(setup: Setup) -> list[Case]:
 
 def _families(setup: Setup) -> dict[str, list[Case]]:
     return {
-        f"`{recipe}` {size[0]}×{size[1]}": [_case(recipe, size, s) for s in ((1, 2) if setup.full else [1])]
+        f"`{recipe}` {size[0]}×{size[1]}": [
+            generated_case(recipe, size, s) for s in ((1, 2) if setup.full else [1])
+        ]
         for recipe, sizes in FAMILIES.items()
         for size in sizes
     }
