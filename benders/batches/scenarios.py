@@ -17,6 +17,7 @@ _SETTINGS: dict[str, tuple[str | None, str]] = {
     **{field: (None, field) for field in ("min_sites", "max_sites")},
     **{field: ("roads", field) for field in Roads.model_fields},
 }
+_PATHS = [f"{part}.{field}" for part, field in _SETTINGS.values() if part]  # As the JSON has them.
 _PLACE_FIELDS = {"sites": ["capacity", "opening_cost", "status", "max_trucks"], "clients": ["demand"]}
 NAMES = [
     "problem",
@@ -31,8 +32,10 @@ def scenarios(vary: Mapping[str, Iterable[object]]) -> list[Scenario]:
     choices = []
     for name, values in vary.items():
         table, _, field = _parts(name)
-        if (general := f"{table}.{field}" if table in _PLACE_FIELDS else name) not in NAMES:
+        if (general := f"{table}.{field}" if table in _PLACE_FIELDS else name) not in (*NAMES, *_PATHS):
             raise InputError(f"cannot vary {name}: {unknown_name('name', general, NAMES)}")
+        if twins := [other for other in vary if other != name and _parts(other) == _parts(name)]:
+            raise InputError(f"cannot vary both {name} and {twins[0]}: they name the same value")
         listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
         if not listed:
             raise InputError(f"cannot vary {name}: give a list of values")

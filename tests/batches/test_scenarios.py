@@ -21,6 +21,19 @@ def test_values_are_a_list(values):
         scenarios({"truck_cost": values})
 
 
+@pytest.mark.parametrize("path", ["truck.cost", "truck.range", "roads.detour"])
+def test_a_setting_may_be_named_by_its_place_in_the_json(path):
+    part, field = path.split(".")
+    (scenario,) = scenarios({path: [7]})
+    other = changed(benders.Instance.model_validate(awkward_case()), scenario)
+    assert (scenario, other.model_dump()[part][field]) == ({path: 7}, 7)
+
+
+def test_one_value_under_two_names_is_refused():
+    with pytest.raises(benders.InputError, match="they name the same value"):
+        scenarios({"truck.cost": [1], "truck_cost": [2]})
+
+
 def test_a_change_to_one_site_outweighs_a_change_to_all():
     instance = benders.Instance.model_validate(EXAMPLE)
     other = changed(instance, {"sites.S2.capacity": 5, "sites.capacity": 7, "max_sites": None})
