@@ -62,7 +62,7 @@ def solve(
     on_iteration
         Called with each entry of `Result.iterations` as it is made.
     on_progress
-        Called about ten times a second with the current bound and incumbent.
+        Called with the current bound and incumbent, about ten times a second and once at the end.
 
     Raises
     ------

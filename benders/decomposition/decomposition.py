@@ -136,7 +136,8 @@ class Decomposition:
         executor
             Runs the subproblems instead of those threads: a `ProcessPoolExecutor` suits pure Python.
         on_iteration, on_progress
-            Called in your thread with each entry of `Result.iterations`, and about ten times a second.
+            Called in your thread: the first with each entry of `Result.iterations`, the second about ten
+            times a second and once at the end.
 
         Raises
         ------

@@ -48,6 +48,11 @@ def supervise(
         run.seal()
     if worker.error is not None:
         raise worker.error
+    if on_progress is not None:
+        try:
+            on_progress(run.snapshot())  # The method may have ended between two ticks, or before the first.
+        except KeyboardInterrupt:
+            run.stop("interrupt")
 
 
 def still_working() -> bool:
@@ -73,7 +78,7 @@ class _Worker(threading.Thread):
             if self.state.stopped():
                 self.give_up = min(self.give_up, time.perf_counter() + GRACE)
             self._deliver(on_iteration, wait=min(TICK, self.state.seconds_left or TICK))
-            if on_progress is not None:
+            if on_progress is not None and not self.ended:
                 on_progress(self.state.snapshot())
         while not self.mail.empty():  # A method that is told to stop does not wait for its last letters.
             self._deliver(on_iteration, wait=0)

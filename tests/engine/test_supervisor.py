@@ -55,6 +55,29 @@ def test_callbacks_run_in_the_callers_thread_and_can_interrupt():
     assert (threads, run.stopped_by, len(run.iterations)) == ([threading.current_thread()], "interrupt", 1)
 
 
+@pytest.fixture
+def _method_ends_before_it_is_watched(monkeypatch):
+    start = threading.Thread.start
+    monkeypatch.setattr(threading.Thread, "start", lambda thread: (start(thread), thread.join()))
+
+
+@pytest.mark.usefixtures("_method_ends_before_it_is_watched")
+def test_progress_ends_on_the_final_figures_however_quick_the_method():
+    run, seen = Run(), []
+    supervise(run, lambda: run.raise_bound(7), on_progress=seen.append)
+    assert [state.bound for state in seen] == [7]
+
+
+@pytest.mark.usefixtures("_method_ends_before_it_is_watched")
+def test_ctrl_c_at_the_final_figures_keeps_them():
+    def on_progress(_):
+        raise KeyboardInterrupt
+
+    run = Run()
+    supervise(run, lambda: run.raise_bound(7), on_progress=on_progress)
+    assert (run.bound, run.stopped_by) == (7, "interrupt")
+
+
 def test_an_exception_arrives_with_its_traceback():
     def faulty_method():
         return 1 / 0
