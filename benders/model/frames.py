@@ -171,5 +171,5 @@ def _pandas() -> ModuleType:
     try:
         import pandas
     except ImportError:
-        raise ImportError("data frames need pandas: pip install 'logic-benders[pandas]'") from None
+        raise ImportError("data frames need pandas: install the extra with pip install '.[pandas]'") from None
     return pandas
