@@ -55,10 +55,12 @@ def _steps(data: Arrays, instance: Instance, run: Run[Solution], figures: dict[s
         figures["used"] = demand / sum(instance.sites[site].capacity for site in routes)
     restart(data, network, run)
 
+    # `run` may be proved by now, and would then cut the knapsack short.
+    alone: Run[Solution] = Run(time_limit=run.seconds_left, unit=data.unit)
     started, tour = run.seconds, tour_bound(network, run)
-    figures["lb2"] = (tour + knapsack_bound(data, network, run, strengthened=False)) * unit
+    figures["lb2"] = (tour + knapsack_bound(data, network, alone, strengthened=False)) * unit
     figures["lb2_seconds"] = run.seconds - started
-    strengthened = tour + knapsack_bound(data, network, run)
+    strengthened = tour + knapsack_bound(data, network, alone)
     figures["lb2_strengthened"] = strengthened * unit
     run.raise_bound(strengthened)
     figures["ub1_as_printed"] = cost(plan_of(data, rounded(data, network, relaxation, highest=False)))
