@@ -43,7 +43,8 @@ def _steps(data: Arrays, instance: Instance, run: Run[Solution], figures: dict[s
     if (relaxation := FlowModel(data, network, run).relax()) is None:
         return
     start = rounded(data, network, relaxation)
-    figures.update(lb1=relaxation.bound * unit, lb1_seconds=run.seconds, ub1=cost(plan_of(data, start)))
+    lb1 = run.rounded(relaxation.bound) * unit
+    figures.update(lb1=lb1, lb1_seconds=run.seconds, ub1=cost(plan_of(data, start)))
 
     search = TabuSearch(data, network, start, run)
     search.search()

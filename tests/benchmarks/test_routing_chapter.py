@@ -14,7 +14,7 @@ from benders.routing.bounds import tour_bound
 from benders.routing.network import network_of
 
 
-def test_the_knapsack_is_measured_in_full_after_the_plan_is_proved():
+def test_the_bounds_are_measured_in_full_after_the_plan_is_proved():
     case = Case("proved by the relaxation", partial(routing_instance, 10, 5, 6, 4, 1))
     data = to_arrays(case.load())
     network = network_of(data)
@@ -26,6 +26,7 @@ def test_the_knapsack_is_measured_in_full_after_the_plan_is_proved():
     )
     outcome = measure(Job(case, "chapter", 60))
     assert outcome.status == "optimal"
+    assert outcome.extra["lb1"] == pytest.approx(outcome.objective, abs=1e-9)
     expected = (knapsack + tour_bound(network, Run())) * float(data.unit)
     assert outcome.extra["lb2"] == pytest.approx(expected)
     assert outcome.extra["lb2"] <= outcome.extra["lb2_strengthened"] <= outcome.objective
